@@ -1,0 +1,1 @@
+"""The engines. Each answers one question about any claim, and knows no algorithm by name."""

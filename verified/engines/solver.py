@@ -1,0 +1,80 @@
+"""The one door to z3. An answer other than sat or unsat never gets through it."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from verified.model.errors import SuiteError, Undecided
+from verified.model.values import Exact
+
+
+def satisfiable(solver: Any, *assumptions: Any) -> bool:
+    """Check a solver of z3's Python interface."""
+    return _decided(str(solver.check(*assumptions)), solver.reason_unknown)
+
+
+class Script:
+    """A solver that is spoken to in SMT-LIB, which costs far less than z3's Python objects."""
+
+    def __init__(self, *options: str) -> None:
+        self.calls = 0
+        self._context = z3.Context()
+        self.send("".join(f"(set-option {option})" for option in options))
+
+    def send(self, commands: str) -> str:
+        try:
+            return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
+        except z3.Z3Exception as error:
+            if re.search("cancel|resource|memory|interrupt", str(error)):
+                raise Undecided(f"the solver gave up: {error}") from None
+            raise SuiteError(f"z3 refused a command: {error}") from None
+
+    def satisfiable(self, commands: str) -> bool:
+        """Send commands that end in exactly one `check-sat`."""
+        self.calls += 1
+        answer = self.send(commands).strip()
+        return _decided(answer, lambda: self.send("(get-info :reason-unknown)").strip())
+
+    def values(self, terms: list[str]) -> list[Fraction]:
+        """The numbers that the last model gives to `terms`."""
+        if not terms:
+            return []
+        pairs = _parse(self.send(f"(get-value ({' '.join(terms)}))"))
+        return [_number(value) for _, value in pairs]
+
+
+def numeral(number: Exact) -> str:
+    """An exact number as an SMT-LIB term of sort Real."""
+    text = f"{abs(number.numerator)}.0"
+    if number.denominator != 1:
+        text = f"(/ {text} {number.denominator}.0)"
+    return f"(- {text})" if number < 0 else text
+
+
+def _decided(answer: str, reason: Any) -> bool:
+    if answer not in ("sat", "unsat"):
+        raise Undecided(f"the solver gave up: {reason()}")
+    return answer == "sat"
+
+
+def _parse(text: str) -> Any:
+    stack: list[list[Any]] = [[]]
+    for token in text.replace("(", " ( ").replace(")", " ) ").split():
+        if token == "(":
+            stack.append([])
+        elif token == ")":
+            finished = stack.pop()
+            stack[-1].append(finished)
+        else:
+            stack[-1].append(token)
+    return stack[0][0]
+
+
+def _number(term: Any) -> Fraction:
+    if isinstance(term, str):
+        return Fraction(int(term.removesuffix(".0")))
+    return -_number(term[1]) if term[0] == "-" else _number(term[1]) / _number(term[2])

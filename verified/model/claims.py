@@ -1,0 +1,163 @@
+"""A claim: an algorithm, the instances that it is meant for, and what it ensures on them."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from verified.model.bundle import Bundle
+from verified.model.classes import UtilityClass, whole_number
+from verified.model.conditions import all_of
+from verified.model.errors import InputError
+from verified.model.oracle import Agent
+from verified.model.primitives import Subroutine
+from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
+
+Algorithm = Callable[..., Any]
+Assumption = Callable[..., bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """What `@claim` returns. Calling it calls the algorithm."""
+
+    id: str
+    about: str
+    algorithm: Algorithm
+    agents: range
+    utilities: UtilityClass
+    ensures: tuple[Guarantee, ...]
+    identical: bool = False
+    assuming: tuple[Assumption, ...] = ()
+    goods: range | None = None
+    designated: int = 0
+    steps: frozenset[str] | None = None
+    using: tuple[Claim, ...] = ()
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.algorithm(*arguments, **named)
+
+    @property
+    def __name__(self) -> str:
+        return str(getattr(self.algorithm, "__name__", self.id))
+
+    def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
+        # Each run gets a list of its own, which the algorithm may change.
+        first = agents[0] if isinstance(self.algorithm, Subroutine) else list(agents)
+        return self.algorithm(first, goods, *designated)
+
+    def assumed(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> bool:
+        return all_of(each(list(agents), goods, *designated) for each in self.assuming)
+
+    def checks_step(self, name: str) -> bool:
+        return self.steps is None or name in self.steps
+
+    def applies_to(self, goods: int) -> bool:
+        return goods >= self.designated and (self.goods is None or goods in self.goods)
+
+    def functions(self, agents: int) -> int:
+        """How many utility functions this many agents have."""
+        return 1 if self.identical else agents
+
+    @property
+    def properties(self) -> tuple[Property, ...]:
+        return tuple(each for each in self.ensures if isinstance(each, Property))
+
+    @property
+    def query_bounds(self) -> tuple[QueryBound, ...]:
+        return tuple(each for each in self.ensures if isinstance(each, QueryBound))
+
+    def query_bound(self, goods: int, agents: int) -> int | None:
+        return min((each.at(goods, agents) for each in self.query_bounds), default=None)
+
+    @property
+    def block_bound(self) -> int | None:
+        return min((b.blocks for b in self.ensures if isinstance(b, BlockBound)), default=None)
+
+
+def claim(
+    *,
+    agents: int | range,
+    utilities: UtilityClass,
+    ensures: Iterable[Guarantee] | Guarantee,
+    identical: bool = False,
+    assuming: Iterable[Assumption] | Assumption = (),
+    goods: int | range | None = None,
+    designated: int = 0,
+    steps: Iterable[str] | None = None,
+    using: Iterable[Claim] = (),
+    id: str | None = None,
+    about: str | None = None,
+) -> Callable[[Algorithm], Claim]:
+    """State what `algorithm(agents, goods)` ensures. docs/claims.md describes each argument."""
+    if not isinstance(utilities, UtilityClass):
+        raise InputError(f"`utilities` must be a class such as Additive, not {utilities!r}")
+    guarantees = _listed("ensures", ensures, Guarantee, "properties such as EF1")
+    assumptions = _listed("assuming", assuming, Callable, "functions of (agents, goods)")
+    lemmas = _listed("using", using, Claim, "claims")
+    checked = None if steps is None else frozenset(_listed("steps", steps, str, "names of steps"))
+    agent_range = as_range("agents", agents, 1)
+    goods_range = None if goods is None else as_range("goods", goods, 0)
+    whole_number("designated", designated, 0)
+
+    def decorate(algorithm: Algorithm) -> Claim:
+        if isinstance(algorithm, Claim):
+            raise InputError(
+                f"{algorithm.id} is a claim already; for a second claim on the same code, "
+                f"write `other = claim(..., id='other')({algorithm.__name__}.algorithm)`"
+            )
+        _require_signature(algorithm, 2 + designated)
+        if isinstance(algorithm, Subroutine) and not identical:
+            raise InputError("a subroutine takes one agent, so its claim needs identical=True")
+        summary = (inspect.getdoc(algorithm) or "").partition("\n")[0]
+        return Claim(
+            id=id or getattr(algorithm, "__name__", "claim"),
+            about=summary if about is None else about,
+            algorithm=algorithm,
+            agents=agent_range,
+            utilities=utilities,
+            ensures=guarantees,
+            identical=identical,
+            assuming=assumptions,
+            goods=goods_range,
+            designated=designated,
+            steps=checked,
+            using=lemmas,
+        )
+
+    return decorate
+
+
+def as_range(name: str, numbers: int | range, least: int) -> range:
+    if not isinstance(numbers, range):
+        return range(whole_number(name, numbers, least), numbers + 1)
+    if not numbers or numbers.step < 0:
+        raise InputError(f"{name} must be an ascending range that is not empty, not {numbers!r}")
+    whole_number(name, numbers[0], least)
+    return numbers
+
+
+def _listed(name: str, given: Any, kind: Any, wanted: str) -> tuple[Any, ...]:
+    alone = isinstance(given, kind) or not isinstance(given, Iterable)
+    listed = (given,) if alone else tuple(given)
+    for each in listed:
+        if not isinstance(each, kind):
+            raise InputError(f"`{name}` takes {wanted}, not {each!r}")
+    return listed
+
+
+def _require_signature(algorithm: Algorithm, count: int) -> None:
+    if not callable(algorithm):
+        raise InputError(f"a claim is about a function, not {algorithm!r}")
+    try:
+        signature = inspect.signature(algorithm)
+    except ValueError:
+        return
+    try:
+        signature.bind(*range(count))
+    except TypeError:
+        extra = f" and {count - 2} designated goods" if count > 2 else ""
+        name = getattr(algorithm, "__name__", "the algorithm")
+        raise InputError(f"{name}{signature} must take (agents, goods){extra}") from None

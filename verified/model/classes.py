@@ -1,0 +1,131 @@
+"""Classes of utility functions. In every class the empty set is worth 0."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from verified.model.bundle import Bundle, from_mask, goods_of
+from verified.model.conditions import all_of, as_formula
+from verified.model.errors import InputError
+from verified.model.oracle import Agent, Oracle
+from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility
+
+Axiom = Callable[[Agent, Bundle], bool]
+
+MOST_GOODS_FOR_TABLES = 10
+"""A class that constrains whole set functions needs all 2^m values, so m has to stay small."""
+
+
+@dataclass(frozen=True)
+class UtilityClass:
+    """A class of utility functions. Make your own with `Monotone.where` or `Additive.where`."""
+
+    name: str
+    additive: bool = False
+    sign: int = 1
+    """1: more goods never hurt. -1: they never help. 0: either."""
+    top: int | None = None
+    """If set, values are the integers up to this: of each good if additive, else of each set."""
+    distinct: int | None = None
+    """If set, the function takes at most this many values, 0 included."""
+    by_size: bool = False
+    """Whether a larger set is always worth at least as much as a smaller one."""
+    axioms: tuple[Axiom, ...] = ()
+
+    def where(self, name: str, axiom: Axiom) -> UtilityClass:
+        """The functions of this class for which `axiom(agent, goods)` holds."""
+        if not isinstance(name, str) or not callable(axiom):
+            raise InputError("`where` takes a name and a function of (agent, goods)")
+        return replace(self, name=name, axioms=(*self.axioms, axiom))
+
+    @property
+    def needs_table(self) -> bool:
+        """Whether values on a few sets may fail to extend to a whole function of the class."""
+        return not self.additive and (bool(self.axioms) or self.sign != 1)
+
+    def precedes(self, smaller: int, larger: int) -> bool:
+        """Whether every monotone function of the class has u(smaller) <= u(larger), as bits."""
+        if smaller & larger == smaller:
+            return True
+        return self.by_size and smaller.bit_count() < larger.bit_count()
+
+    def obeys_axioms(self, agent: Agent, goods: Bundle) -> bool:
+        return all_of(axiom(agent, goods) for axiom in self.axioms)
+
+    def contains(self, utility: StoredUtility, goods: int) -> bool:
+        """Whether a concrete function on this many goods belongs to the class."""
+        if self.additive != isinstance(utility, AdditiveUtility):
+            return False
+        if isinstance(utility, AdditiveUtility):
+            values = utility.values
+            shaped = all(self.sign * value >= 0 for value in values)
+        elif isinstance(utility, MonotoneUtility):
+            values = (*(utility.at(mask) for mask, _ in utility.sets), *utility.floors)
+            shaped = self.sign >= 0 and self._orders(utility, goods)
+        else:
+            values = utility.values
+            shaped = values[0] == 0 and all(
+                self.sign * (values[larger] - values[smaller]) >= 0
+                for smaller, larger in self.covering_pairs(goods)
+            )
+        agent = Agent(Oracle(utility, goods))
+        return (
+            shaped
+            and (self.top is None or all(v.denominator == 1 and v <= self.top for v in values))
+            and (self.distinct is None or len({Fraction(0), *values}) <= self.distinct)
+            and bool(as_formula(self.obeys_axioms(agent, Bundle(range(goods)))))
+        )
+
+    def covering_pairs(self, goods: int) -> Iterator[tuple[int, int]]:
+        """Pairs of sets, as bits, from which the rest of `precedes` follows by transitivity."""
+        for larger in range(1 << goods):
+            if self.by_size and larger:
+                for smaller in combinations(range(goods), larger.bit_count() - 1):
+                    yield sum(1 << good for good in smaller), larger
+            else:
+                yield from ((larger ^ (1 << good), larger) for good in goods_of(larger))
+
+    def _orders(self, utility: MonotoneUtility, goods: int) -> bool:
+        floors = utility.floors or (Fraction(0),) * (goods + 1)
+        if utility.at(0) != 0 or any(a > b for a, b in pairwise(floors)):
+            return False
+        if not self.by_size:
+            return True
+        if goods <= MOST_GOODS_FOR_TABLES:
+            return all(utility.at(a) <= utility.at(b) for a, b in self.covering_pairs(goods))
+        return all(
+            value <= floors[mask.bit_count() + 1]
+            for mask, value in utility.sets
+            if mask.bit_count() < goods
+        )
+
+
+def subsets(goods: Bundle) -> Iterator[Bundle]:
+    """All subsets of the goods 0..m-1, the empty one first."""
+    return map(from_mask, range(1 << goods.size))
+
+
+Monotone = UtilityClass("monotone")
+Additive = UtilityClass("additive", additive=True)
+Binary = UtilityClass("binary", additive=True, top=1)
+LargerPreferred = UtilityClass("larger-preferred", by_size=True)
+Unrestricted = UtilityClass("unrestricted", sign=0)
+
+
+def k_valued(k: int) -> UtilityClass:
+    """Monotone functions that take at most k values, 0 among them (Theorem 5.1)."""
+    return UtilityClass(f"{whole_number('k', k, 1)}-valued monotone", distinct=k)
+
+
+def integers_up_to(top: int) -> UtilityClass:
+    """Monotone functions with values in 0..top (Theorem 5.4)."""
+    return UtilityClass(f"monotone in 0..{whole_number('top', top, 0)}", top=top)
+
+
+def whole_number(name: str, number: object, least: int) -> int:
+    if type(number) is not int or number < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}")
+    return number

@@ -1,0 +1,16 @@
+"""The ways in which a request, or a check, can stop short."""
+
+
+class InputError(ValueError):
+    """Bad usage or input. The message names the cause and is shown to the user as it is."""
+
+
+class SuiteError(RuntimeError):
+    """The suite contradicted itself, so none of its verdicts on this claim can be believed."""
+
+
+class Undecided(BaseException):
+    """The check cannot go on, and its verdict is `unknown`. The message says why.
+
+    It is no `Exception`, so that it passes through `except Exception` in a user's algorithm.
+    """

@@ -1,0 +1,77 @@
+"""Agents, and the oracle that counts what they are asked."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from verified.model.bundle import Bundle, Runs, as_bundle
+
+Utility = Callable[[Bundle], Fraction]
+
+
+class Agent:
+    """Somebody who can be asked what a set of goods is worth to her."""
+
+    __slots__ = ("value",)
+
+    value: Callable[[Iterable[int]], Fraction]
+    """Her exact value for a bundle, or for any iterable of goods."""
+
+    def __init__(self, value: Callable[[Iterable[int]], Fraction]) -> None:
+        self.value = value
+
+    def __deepcopy__(self, memo: object) -> Agent:
+        return self
+
+
+class Oracle:
+    """A utility function that counts the distinct non-empty sets that it is asked about.
+
+    >>> oracle = Oracle(len, goods=5)
+    >>> agent = Agent(oracle)
+    >>> agent.value([0, 1]) / 4, agent.value([1, 0]), agent.value([]), oracle.queries
+    (Fraction(1, 2), Fraction(2, 1), Fraction(0, 1), 1)
+    """
+
+    def __init__(self, utility: Callable[[Bundle], object], goods: int) -> None:
+        self.answers: dict[Runs, Fraction] = {}
+        self._utility = utility
+        self._goods = goods
+
+    @property
+    def queries(self) -> int:
+        return len(self.answers)
+
+    def __call__(self, goods: Iterable[int]) -> Fraction:
+        bundle = as_bundle(goods)
+        if not bundle.size:
+            return ZERO
+        answer = self.answers.get(bundle.key)
+        if answer is None:
+            require_goods(bundle, self._goods)
+            answer = self.answers[bundle.key] = exact(self._utility(bundle))
+        return answer
+
+
+ZERO = Fraction(0)
+
+
+def require_goods(bundle: Bundle, goods: int) -> None:
+    """Raise unless the non-empty `bundle` lies within 0..goods-1."""
+    for good in (bundle.key[0][0], bundle.key[-1][1]):
+        if not 0 <= good < goods:
+            raise ValueError(f"there is no good {good} among the {goods} goods")
+
+
+def exact(number: object) -> Fraction:
+    """A number as a fraction. A float counts as the decimal that it prints as: 0.1 is 1/10."""
+    if type(number) is Fraction:
+        return number
+    if isinstance(number, numbers.Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, numbers.Real | Decimal) and Decimal(str(number)).is_finite():
+        return Fraction(str(number))
+    raise ValueError(f"{number!r} is not a finite number")

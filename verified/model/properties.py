@@ -1,0 +1,122 @@
+"""What a claim can ensure: properties of the allocation, and limits on the queries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+from verified.model.bundle import Bundle
+from verified.model.classes import whole_number
+from verified.model.conditions import all_of, any_of, every_good, labelled, some_good
+from verified.model.errors import InputError, Undecided
+from verified.model.oracle import Agent
+from verified.model.source import describe_error
+
+
+class Outcome(tuple[Bundle, ...]):
+    """An allocation as a property sees it: the bundles, and the input that they were made from."""
+
+    goods: Bundle
+    designated: tuple[int, ...]
+
+    def __new__(
+        cls, bundles: Iterable[Bundle], goods: Bundle, designated: tuple[int, ...] = ()
+    ) -> Outcome:
+        outcome = super().__new__(cls, bundles)
+        outcome.goods, outcome.designated = goods, designated
+        return outcome
+
+
+@dataclass(frozen=True)
+class Property:
+    """A named statement about an allocation: `holds(agents, allocation)`."""
+
+    name: str
+    holds: Callable[[Sequence[Agent], Outcome], bool]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not callable(self.holds):
+            raise InputError("a Property takes a name and a function of (agents, allocation)")
+
+    @staticmethod
+    def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
+        """Every agent is `content(agent, own, other)` with the bundle of every other agent."""
+
+        def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
+            return all_of(
+                labelled(f"agent {i} envies agent {j}", content(agents[i], bundles[i], bundles[j]))
+                for i, j in permutations(range(len(agents)), 2)
+            )
+
+        return Property(name, holds)
+
+
+def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return u.value(own) >= u.value(other)
+
+
+def envy_free_up_to_any(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return every_good(other, lambda good: envy_free(u, own, other - [good]))
+
+
+def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
+    no_envy = envy_free(u, own, other)
+    return no_envy is True or any_of(
+        [no_envy, some_good(other, lambda good: envy_free(u, own, other - [good]))]
+    )
+
+
+def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
+    blocks, start = [], 0
+    for bundle in bundles:
+        blocks.append(bundle == bundles.goods[start : start + bundle.size])
+        start = start + bundle.size
+    return all_of(blocks)
+
+
+# Definition 2.1.
+EF = Property.pairwise("EF", envy_free)
+EFX = Property.pairwise("EFX", envy_free_up_to_any)
+EF1 = Property.pairwise("EF1", envy_free_up_to_one)
+
+Contiguous = Property("contiguous", lambda _, bundles: all_of(b.contiguous for b in bundles))
+InOrder = Property("blocks in line order", _in_order)
+
+
+@dataclass(frozen=True)
+class QueryBound:
+    bound: Callable[[int, int], int]
+    name = "query bound"
+
+    def at(self, goods: int, agents: int) -> int:
+        try:
+            return math.floor(self.bound(goods, agents))
+        except Exception as error:
+            raise Undecided(
+                f"the query bound has no value at m = {goods}, n = {agents}: "
+                f"{describe_error(error)}; `ceil_log2` is defined from 0"
+            ) from None
+
+
+@dataclass(frozen=True)
+class BlockBound:
+    blocks: int
+    name = "block bound"
+
+
+def max_queries(bound: Callable[[int, int], int] | int) -> QueryBound:
+    """At most `bound(m, n)` queries are asked, on m goods and n agents."""
+    if callable(bound):
+        return QueryBound(bound)
+    constant = whole_number("a constant query bound", bound, 0)
+    return QueryBound(lambda m, n: constant)
+
+
+def max_blocks(blocks: int) -> BlockBound:
+    """Every set that is asked about consists of at most this many blocks of the line."""
+    return BlockBound(whole_number("the number of blocks", blocks, 0))
+
+
+Guarantee = Property | QueryBound | BlockBound

@@ -1,0 +1,104 @@
+"""Verdicts, and the one model of a result from which every report is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+
+from verified.model.bundle import Allocation, Bundle
+from verified.model.utilities import StoredUtility
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    HOLDS = "holds"
+    TESTED = "tested"
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
+    VACUOUS = "vacuous"
+
+    @property
+    def exit_code(self) -> int:
+        return {"refuted": 1, "unknown": 3, "vacuous": 3}.get(self.value, 0)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Everything that determines a run."""
+
+    agents: int
+    goods: int
+    utilities: tuple[StoredUtility, ...]
+    """One for each agent, or a single one that identical agents share."""
+    designated: tuple[int, ...] = ()
+    choices: tuple[int, ...] = ()
+    """The option taken at each call of `choose`."""
+
+    def utility_of(self, agent: int) -> StoredUtility:
+        return self.utilities[agent % len(self.utilities)]
+
+
+@dataclass(frozen=True)
+class Query:
+    agent: int
+    bundle: Bundle
+    value: Fraction
+    line: str
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An instance on which a concrete run broke a claim."""
+
+    claim: str
+    instance: Instance
+    allocation: Allocation | None
+    """None if the run ended without a partition of the goods."""
+    failed: str
+    """The name of the property or step that failed."""
+    explanation: tuple[str, ...]
+    queries: tuple[Query, ...] = ()
+    readings: tuple[tuple[str, str], ...] = ()
+    """For the encoding engine: each free choice of the paper's text, and how it was made."""
+    source: str | None = None
+    """The claim file, unless the claim is one of the paper's."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one engine found for one claim at one size."""
+
+    claim: str
+    engine: str
+    agents: int
+    goods: int | None
+    """None stands for every number of goods."""
+    verdict: Verdict
+    scope: str | None = None
+    """The utilities that were covered."""
+    paths: int | None = None
+    profiles: int | None = None
+    failing_profiles: int | None = None
+    max_queries: int | None = None
+    query_bound: int | None = None
+    max_blocks: int | None = None
+    unreached: tuple[str, ...] | None = None
+    """The cases and steps that no instance of this size reached."""
+    rests_on: tuple[str, ...] | None = None
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    solver_calls: int | None = field(default=None, compare=False)
+    seconds: float | None = field(default=None, compare=False)
+
+
+def overall(results: Iterable[Result]) -> Verdict:
+    """The verdict of one claim over several sizes or engines.
+
+    A size with no instance takes nothing from the others: a claim about three designated goods can
+    hold for 0..5 goods.
+    """
+    verdicts = {result.verdict for result in results}
+    ranked = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED, Verdict.HOLDS, Verdict.TESTED)
+    return next((verdict for verdict in ranked if verdict in verdicts), Verdict.VACUOUS)

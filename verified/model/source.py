@@ -1,0 +1,52 @@
+"""Finding the line of an algorithm that is responsible for something."""
+
+import os
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from functools import cache
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_ALGORITHMS = tuple(_PACKAGE + folder + os.sep for folder in ("algorithms", "specs", "smt"))
+
+
+@cache
+def is_machinery(filename: str) -> bool:
+    """Whether a file belongs to the checker or to Python, and so not to an algorithm or a spec."""
+    if filename.startswith(_PACKAGE):
+        return not filename.startswith(_ALGORITHMS)
+    standard = filename.startswith(sysconfig.get_path("stdlib")) and "-packages" not in filename
+    return standard or filename.startswith("<frozen")
+
+
+def caller_line() -> str:
+    """`file:line` of the innermost running frame of an algorithm or a spec, or ''."""
+    frames = traceback.walk_stack(sys._getframe(1))
+    return _innermost((frame.f_code.co_filename, line) for frame, line in frames)
+
+
+def describe_error(error: BaseException) -> str:
+    """An exception in one line, with the user's line that raised it."""
+    frames = [(f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__)]
+    line = _innermost(reversed(frames))
+    try:
+        message = str(error)
+    except Exception:
+        message = ""
+    return type(error).__name__ + (f": {message}" if message else "") + (line and f" ({line})")
+
+
+def shown_path(filename: str) -> str:
+    """A path as short as is still unambiguous from the working directory."""
+    for root in (os.getcwd() + os.sep, os.path.dirname(_PACKAGE[:-1]) + os.sep):
+        if filename.startswith(root):
+            return filename.removeprefix(root)
+    return filename
+
+
+def _innermost(places: Iterable[tuple[str, int]]) -> str:
+    for filename, line in places:
+        if not is_machinery(filename):
+            return f"{shown_path(filename)}:{line}"
+    return ""
