@@ -1,1 +1,16 @@
-"""What the paper claims of each algorithm."""
+"""What the paper claims of the algorithms. Each module's `LISTED` enters its claims in the table."""
+
+ORDER = (
+    "definitions",
+    "blocks_asked",
+    "two_agents",
+    "balanced_cut",
+    "three_identical",
+    "three_apart",
+    "three_additive",
+    "three_monotone",
+    "envy_cycles",
+    "larger_preferred",
+    "many_identical",
+    "round_robin",
+)

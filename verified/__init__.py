@@ -27,5 +27,8 @@ from verified.model.properties import (
     Property,
     max_blocks,
     max_queries,
+    partitions,
 )
 from verified.model.results import Counterexample, Instance, Result, Verdict
+from verified.model.fairness import PROP
+from verified.running.catalogue import paper_claims

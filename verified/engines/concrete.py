@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from verified.engines.explaining import explain, formal_agents, formal_value
-from verified.model.bundle import Allocation, Bundle, as_bundle, from_runs
+from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
 from verified.model.conditions import as_formula
 from verified.model.errors import Undecided
@@ -139,6 +139,14 @@ def run(claim: Claim, instance: Instance, *, detailed: bool = True) -> Trial:
     return Trial(allocation, queries, len(widest), reached, tuple(watched.options), counterexample)
 
 
+def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
+    """The allocation of a run, unjudged, and the function and the set of each query."""
+    watched = _ConcreteRun(claim, instance, detailed=False)
+    allocation, _ = watched.execute()
+    asked = {(f, key) for f, oracle in enumerate(watched.oracles) for key in oracle.answers}
+    return allocation, asked
+
+
 def confirm(claim: Claim, instance: Instance) -> Counterexample:
     """The counterexample that an engine suspects, if concrete runs bear it out."""
     if not in_scope(claim, instance):
@@ -218,7 +226,7 @@ class _ConcreteRun(Observer):
 
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         self.reached.add(name)
-        if not self.claim.checks_step(name):
+        if not self.claim.checks_step(name, statement):
             return
         free = agents_of(self.instance)
         try:

@@ -14,6 +14,7 @@ from verified.model.errors import InputError
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
+from verified.model.source import is_library
 
 Algorithm = Callable[..., Any]
 Assumption = Callable[..., bool]
@@ -44,15 +45,20 @@ class Claim:
         return str(getattr(self.algorithm, "__name__", self.id))
 
     def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
+        if isinstance(self.algorithm, Subroutine):
+            return self.algorithm.function(agents[0], goods, *designated)
         # Each run gets a list of its own, which the algorithm may change.
-        first = agents[0] if isinstance(self.algorithm, Subroutine) else list(agents)
-        return self.algorithm(first, goods, *designated)
+        return self.algorithm(list(agents), goods, *designated)
 
     def assumed(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> bool:
         return all_of(each(list(agents), goods, *designated) for each in self.assuming)
 
-    def checks_step(self, name: str) -> bool:
-        return self.steps is None or name in self.steps
+    def checks_step(self, name: str, statement: Callable[[], bool]) -> bool:
+        # The steps in the paper's algorithms are true only of the paper's utility classes, so a
+        # claim that merely calls one of them does not take them on.
+        if self.steps is None:
+            return not is_library(getattr(statement, "__code__", None))
+        return name in self.steps
 
     def applies_to(self, goods: int) -> bool:
         return goods >= self.designated and (self.goods is None or goods in self.goods)

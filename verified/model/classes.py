@@ -46,6 +46,12 @@ class UtilityClass:
         """Whether values on a few sets may fail to extend to a whole function of the class."""
         return not self.additive and (bool(self.axioms) or self.sign != 1)
 
+    @property
+    def only_ordered(self) -> bool:
+        """Whether `precedes` is all that the class says."""
+        limited = self.top is not None or self.distinct is not None
+        return not (self.additive or self.needs_table or limited)
+
     def precedes(self, smaller: int, larger: int) -> bool:
         """Whether every monotone function of the class has u(smaller) <= u(larger), as bits."""
         if smaller & larger == smaller:

@@ -93,6 +93,10 @@ class SomeGood(Condition):
     test: Callable[[Any], Any]
 
 
+class Omitted(Condition):
+    """What a brief formula leaves out. It must be read as whichever truth value is the worse."""
+
+
 @dataclass(frozen=True, eq=False)
 class Branch(Condition):
     """A statement that took the truth of `test`. Each arm is worked out when it is first needed."""
@@ -129,6 +133,8 @@ def some_good(bundle: Bundle, test: Callable[[int], bool]) -> bool:
     if type(bundle) is not Bundle:
         return SomeGood(bundle, test)  # type: ignore[return-value]
     # The good that ends an envy is most often one at an end of the line.
+    if current.get().brief and bundle.size > 3:
+        return any_of([test(bundle[-1]), test(bundle[0]), Omitted()])  # type: ignore[list-item]
     ends_first = chain(bundle[-1:], bundle[:-1])
     return any_of(labelled(f"good {good}", test(good)) for good in ends_first)
 
@@ -159,9 +165,15 @@ def as_formula(result: object) -> Formula:
     raise TypeError(f"a statement must give true or false, not a {type(result).__name__}")
 
 
-def formalise(statement: Callable[[], Any], answers: tuple[bool, ...] = ()) -> Formula:
-    """The formula that `statement` stands for. Raises `Undecided` if it cannot be worked out."""
+def formalise(
+    statement: Callable[[], Any], answers: tuple[bool, ...] = (), *, brief: bool = False
+) -> Formula:
+    """The formula that `statement` stands for. Raises `Undecided` if it cannot be worked out.
+
+    A `brief` formula tries only the two ends of a bundle for `some_good`.
+    """
     observer = _Stating(answers)
+    observer.brief = brief
     token = current.set(observer)
     try:
         formula = as_formula(statement())

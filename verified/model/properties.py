@@ -68,6 +68,16 @@ def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
     )
 
 
+def partitions(bundles: Sequence[Bundle], goods: Bundle) -> bool:
+    """Whether each of the goods, and nothing else, is in exactly one of the bundles."""
+    return all_of(
+        [
+            every_good(goods, lambda good: sum(good in bundle for bundle in bundles) == 1),
+            *(every_good(bundle, lambda good: good in goods) for bundle in bundles),
+        ]
+    )
+
+
 def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
     blocks, start = [], 0
     for bundle in bundles:

@@ -6,6 +6,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterable
 from functools import cache
+from types import CodeType
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _ALGORITHMS = tuple(_PACKAGE + folder + os.sep for folder in ("algorithms", "specs", "smt"))
@@ -18,6 +19,11 @@ def is_machinery(filename: str) -> bool:
         return not filename.startswith(_ALGORITHMS)
     standard = filename.startswith(sysconfig.get_path("stdlib")) and "-packages" not in filename
     return standard or filename.startswith("<frozen")
+
+
+def is_library(code: CodeType | None) -> bool:
+    """Whether this code is part of one of the paper's algorithms."""
+    return code is not None and code.co_filename.startswith(_ALGORITHMS[0])
 
 
 def caller_line() -> str:

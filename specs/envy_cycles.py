@@ -1,0 +1,46 @@
+"""Theorem 5.1."""
+
+from verified import EF1, Monotone, ceil_log2, claim, k_valued, max_queries
+from verified.algorithms.envy_cycles import good_by_good, run_by_run
+from verified.model.listing import holds
+
+K = 3
+
+
+def queries_with_k_values(m: int, n: int, k: int) -> int:
+    """Every round but the last raises one of n^2 values, and each rises at most k - 1 times."""
+    return (n * n * (k - 1) + 1) * n * (ceil_log2(m) + 1)
+
+
+theorem_5_1a = claim(
+    id="theorem-5.1a",
+    about="Envy-cycle elimination: EF1 for monotone agents",
+    agents=range(2, 5),
+    utilities=Monotone,
+    # Each good makes one new bundle, and each agent is asked about it once.
+    ensures=[EF1, max_queries(lambda m, n: n * m)],
+)(good_by_good)
+
+theorem_5_1b = claim(
+    id="theorem-5.1b",
+    about=f"... by binary search, for utilities with k = {K} values",
+    agents=range(2, 5),
+    utilities=k_valued(K),
+    ensures=[EF1, max_queries(lambda m, n: queries_with_k_values(m, n, K))],
+)(run_by_run)
+
+LISTED = [
+    holds(
+        theorem_5_1a,
+        prove={2: False, 3: False, 4: True},
+        symbolic=({2: 5, 3: 4, 4: 3}, {2: 9, 3: 6, 4: 5}),
+        encoding=({2: 3, 3: 3, 4: 2}, {2: 6, 3: 4, 4: 4}),
+        exhaustive=({2: 3, 3: 3}, 4),
+    ),
+    holds(
+        theorem_5_1b,
+        symbolic=({2: 4, 3: 3, 4: 3}, {2: 7, 3: 5, 4: 4}),
+        encoding=({2: 3, 3: 2, 4: 2}, {2: 5, 3: 4, 4: 3}),
+        exhaustive=({2: 3, 3: 3}, 4),
+    ),
+]

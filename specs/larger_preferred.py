@@ -1,0 +1,15 @@
+"""Theorem 5.2."""
+
+from verified import EF1, LargerPreferred, claim, max_queries
+from verified.algorithms.larger_preferred import equal_sizes
+from verified.model.listing import holds
+
+theorem_5_2 = claim(
+    id="theorem-5.2",
+    about="EF1 when larger bundles are weakly preferred",
+    agents=range(2, 5),
+    utilities=LargerPreferred,
+    ensures=[EF1, max_queries(lambda m, n: n * n)],
+)(equal_sizes)
+
+LISTED = [holds(theorem_5_2, prove=True, symbolic=(6, 24), encoding=(4, 8), exhaustive=(3, 4))]

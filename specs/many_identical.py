@@ -1,0 +1,141 @@
+"""Lemma 5.3 and Theorem 5.4."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+
+from verified import (
+    EF1,
+    Agent,
+    Allocation,
+    Bundle,
+    Contiguous,
+    Monotone,
+    Outcome,
+    Property,
+    all_of,
+    any_of,
+    ceil_log2,
+    claim,
+    implies,
+    integers_up_to,
+    max_queries,
+)
+from verified.algorithms.many_identical import (
+    blocks_by_printed_test,
+    blocks_by_search,
+    blocks_by_trial,
+    fits_level,
+    trims_to,
+)
+from verified.model.listing import holds, refuted
+
+TOP = 7
+
+lemma_5_3 = claim(
+    id="lemma-5.3",
+    about="Identical monotone agents have a contiguous EF1 allocation",
+    agents=range(2, 5),
+    utilities=Monotone,
+    identical=True,
+    ensures=[EF1, Contiguous],
+)(blocks_by_trial)
+
+
+def _blocks(line: Bundle) -> list[Bundle]:
+    return [line[:0], *(line[i:j] for i, j in combinations(range(line.size + 1), 2))]
+
+
+def _ends(agents: Sequence[Agent], line: Bundle, x: Fraction) -> list[bool]:
+    """For each j in 0..m, whether j is in T_n(x)."""
+    reached = [j == 0 for j in range(line.size + 1)]
+    for agent in agents:
+        reached = [
+            any_of(all_of([reached[i], fits_level(agent, line[i:j], x)]) for i in range(j + 1))
+            for j in range(line.size + 1)
+        ]
+    return reached
+
+
+def _w_is_monotone(agents: Sequence[Agent], outcome: Outcome) -> bool:
+    return all_of(
+        trims_to(agents[0], inner, agents[0].value(trimmed))
+        for outer in _blocks(outcome.goods)
+        for inner in _blocks(outer)
+        for trimmed in (outer[1:], outer[:-1])
+    )
+
+
+def _t_is_an_interval(agents: Sequence[Agent], outcome: Outcome) -> bool:
+    line = outcome.goods
+    return all_of(
+        implies(all_of([before, after]), between)
+        for block in _blocks(line)
+        for before, between, after in combinations(_ends(agents, line, agents[0].value(block)), 3)
+    )
+
+
+def _consecutive_ts_meet(agents: Sequence[Agent], outcome: Outcome) -> bool:
+    levels = [agents[0].value(block) for block in _blocks(outcome.goods)]
+    ends = [_ends(agents, outcome.goods, x) for x in levels]
+    return all_of(
+        implies(
+            all_of([x < y, *(any_of([z <= x, z >= y]) for z in levels), any_of(of_x)]),
+            any_of([of_x[-1], *(all_of(both) for both in zip(of_x, of_y, strict=True))]),
+        )
+        for x, of_x in zip(levels, ends, strict=True)
+        for y, of_y in zip(levels, ends, strict=True)
+    )
+
+
+def _no_allocation_needed(agents: Sequence[Agent], goods: Bundle) -> Allocation:
+    return (goods, *[goods[:0]] * (len(agents) - 1))
+
+
+lemma_5_3_steps = replace(
+    lemma_5_3,
+    id="lemma-5.3-steps",
+    about="... and the steps of its proof",
+    algorithm=_no_allocation_needed,
+    agents=range(1, 5),
+    ensures=(
+        Property("w is monotone", _w_is_monotone),
+        Property("T_k(x) is an interval", _t_is_an_interval),
+        Property("T_k(x) meets the next T_k(y)", _consecutive_ts_meet),
+    ),
+)
+
+
+def queries_up_to(m: int, n: int, top: int) -> int:
+    """A greedy pass is n searches. One is made at each probe for x and for each block's end."""
+    search = ceil_log2(m + 2)
+    return 3 * n * search * (ceil_log2(top + 1) + n * search + 1)
+
+
+# The theorem says that such an algorithm exists, and that is true. What fails is only the test
+# for x in its proof, so that has an id of its own.
+theorem_5_4 = claim(
+    id="theorem-5.4",
+    about=f"Computing that allocation, for integer values up to K = {TOP}",
+    agents=range(2, 5),
+    utilities=integers_up_to(TOP),
+    identical=True,
+    ensures=[EF1, Contiguous, max_queries(lambda m, n: queries_up_to(m, n, TOP))],
+)(partial(blocks_by_search, top=TOP))
+
+stopping_test = replace(
+    theorem_5_4,
+    id="theorem-5.4-stopping-test",
+    about="... with the test for x that its proof gives",
+    algorithm=partial(blocks_by_printed_test, top=TOP),
+    assuming=(lambda agents, goods: goods.size >= len(agents),),
+)
+
+LISTED = [
+    holds(lemma_5_3, symbolic=(3, 5), encoding=(3, 6), exhaustive=(3, 4)),
+    holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
+    holds(theorem_5_4, symbolic=(3, 6), encoding=(3, 5), exhaustive=(3, 4)),
+    refuted(stopping_test, symbolic=({2: 3}, {2: 3}), exhaustive=({2: 3}, {2: 3})),
+]

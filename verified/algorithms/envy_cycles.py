@@ -1,0 +1,65 @@
+"""Theorem 5.1: the envy-cycle elimination of Lipton, Markakis, Mossel and Saberi."""
+
+from collections.abc import Sequence
+
+from verified import EF1, Agent, Allocation, Bundle, Outcome, all_of, case, fold, partitions, search
+from verified.algorithms.choosing import favourite
+
+
+def good_by_good(agents: Sequence[Agent], goods: Bundle) -> Allocation:
+    """Theorem 5.1(1): EF1 for any number of monotone agents in nm queries."""
+
+    def give(bundles: Allocation, good: int) -> Allocation:
+        bundles, unenvied = _without_cycles(agents, bundles)
+        return _replaced(bundles, unenvied, bundles[unenvied] + [good])
+
+    def fair_so_far(bundles: Allocation, done: Bundle) -> bool:
+        return all_of([partitions(bundles, done), EF1.holds(agents, Outcome(bundles, done))])
+
+    return fold(goods, (goods[:0],) * len(agents), give, invariant=fair_so_far)
+
+
+def run_by_run(agents: Sequence[Agent], goods: Bundle) -> Allocation:
+    """Theorem 5.1(2): the same in O(n^3 k log m) queries, if each utility takes k values."""
+    bundles, rest = (goods[:0],) * len(agents), goods
+    while rest.size > 0:
+        bundles, unenvied = _without_cycles(agents, bundles)
+        count = _until_a_value_rises(agents, bundles[unenvied], rest)
+        bundles = _replaced(bundles, unenvied, bundles[unenvied] + rest[:count])
+        rest = rest[count:]
+    return bundles
+
+
+def _until_a_value_rises(agents: Sequence[Agent], bundle: Bundle, rest: Bundle) -> int:
+    def rises(count: int) -> bool:
+        return any(agent.value(bundle + rest[:count]) > agent.value(bundle) for agent in agents)
+
+    return search(1, rest.size, rises)
+
+
+def _without_cycles(agents: Sequence[Agent], bundles: Allocation) -> tuple[Allocation, int]:
+    """The bundles after trading along envy cycles until none is left, and an unenvied agent.
+
+    Each agent who is still trading points at the best bundle that is still on offer, and the agents
+    of a cycle take what they point at and leave. So nobody envies an agent who leaves last.
+    """
+    traded, trading, chain = list(bundles), list(range(len(agents))), [0]
+    while len(trading) > 1:
+        agent = chain[-1]
+        offers = [agent, *(other for other in trading if other != agent)]
+        wanted = offers[favourite(agents[agent], tuple(bundles[other] for other in offers))]
+        if wanted not in chain:
+            chain.append(wanted)
+            continue
+        chain, cycle = chain[: chain.index(wanted)], chain[chain.index(wanted) :]
+        if len(cycle) > 1:
+            case("envy cycles: bundles are traded")
+        for taker, giver in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+            traded[taker] = bundles[giver]
+        trading = [other for other in trading if other not in cycle] or [agent]
+        chain = chain or trading[:1]
+    return tuple(traded), trading[0]
+
+
+def _replaced(bundles: Allocation, agent: int, bundle: Bundle) -> Allocation:
+    return (*bundles[:agent], bundle, *bundles[agent + 1 :])

@@ -1,0 +1,246 @@
+"""Walks every path below a prefix and judges the claim at the end of each."""
+
+from __future__ import annotations
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import permutations
+from math import prod
+
+from verified.engines import concrete
+from verified.engines.paths.constraints import Literal, conjuncts
+from verified.engines.paths.knowledge import Space, State, pieces
+from verified.engines.paths.tally import Prefix, Tally
+from verified.engines.paths.trail import Trail
+from verified.engines.paths.walker import Walker
+from verified.model.bundle import Allocation, goods_of
+from verified.model.claims import Claim
+from verified.model.conditions import Branch, Formula, all_of, formalise
+from verified.model.errors import Undecided
+from verified.model.observer import current
+from verified.model.properties import Outcome
+from verified.model.results import Instance
+
+MOST_CACHED_BYTES = 700 << 20
+"""Past this estimate all that was remembered is dropped, and the walk goes on from where it is."""
+
+
+class Explorer:
+    def __init__(self, claim: Claim, agents: int, goods: int, space: Callable[[], Space]) -> None:
+        self.claim, self.agents, self.goods, self._new_space = claim, agents, goods, space
+        self.bound = claim.query_bound(goods, agents)
+        self.block_bound = claim.block_bound
+        self._designations = list(permutations(range(goods), claim.designated))
+        self._walked = 0
+        self._forget()
+
+    def _forget(self) -> None:
+        self.walker = Walker(self.claim, self.agents, self.goods, self._new_space())
+        self.reasoner, self.space = self.walker.reasoner, self.walker.space
+        self._starts: dict[tuple[int, ...], list[tuple[bool, State]]] = {}
+        self._sufficient: dict[object, tuple[Literal, ...] | None] = {}
+        self._formulas: dict[object, Formula] = {}
+        self._widths: list[int] = [0]
+        """For each number of blocks, the bits of the queries that have more."""
+        self._measured = 0
+        self._members = self._class_members()
+
+    def explore(self, prefix: Prefix, seconds: float) -> tuple[Tally, list[Prefix]]:
+        """What lies below `prefix`, and the subtrees that there was no time for."""
+        tally, trail, until = Tally(), Trail(prefix), time.monotonic() + seconds
+        calls, dice = self.space.solver_calls, random.getstate()
+        if self.space.counts:
+            tally.expected = sum(self.reasoner.size(state) for state in self._members)
+        token = current.set(self.walker)
+        try:
+            while self._members:
+                self._walk(trail, tally)
+                if tally.counterexample and not self.space.counts:
+                    break
+                if time.monotonic() > until or (
+                    self._walked % 16 == 0 and self.walker.load() > MOST_CACHED_BYTES
+                ):
+                    return tally, trail.remaining()
+                if not trail.advance():
+                    break
+            return tally, []
+        finally:
+            current.reset(token)
+            tally.reached |= self.walker.reached
+            tally.solver_calls = self.space.solver_calls - calls
+            if self.walker.load() > MOST_CACHED_BYTES:
+                self._forget()
+            if random.getstate() != dice:
+                raise Undecided(f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`")
+
+    def start(self, trail: Trail) -> tuple[tuple[int, ...], bool]:
+        """Set the walker to the start of a path: its designated goods, and whether it is in scope."""
+        walker, designations = self.walker, self._designations
+        trail.position, walker.trail, walker.broken = 0, trail, False
+        count = len(designations)
+        designated = designations[trail.fork(count, count) if count > 1 else 0]
+        starts = self._starts.get(designated)
+        if starts is None:
+            assumed = formalise(lambda: self.claim.assumed(walker.agents, walker.goods, designated))
+            cases = (c for state in self._members for c in self.reasoner.cases(state, assumed))
+            starts = [(met, state) for met, state in cases if met or self.space.counts]
+            starts = self._starts[designated] = starts or [(False, [])]
+        met, state = starts[trail.fork(starts, len(starts)) if len(starts) > 1 else 0]
+        walker.state, walker.asked, walker.choices = list(state), 0, []
+        return designated, met
+
+    def _walk(self, trail: Trail, tally: Tally) -> None:
+        walker = self.walker
+        designated, met = self.start(trail)
+        if not met:
+            tally.excluded += self._weight(walker.state, [])
+            return
+        allocation = walker.run(designated)
+        state, asked, choices = walker.state, walker.asked, walker.choices
+        tally.paths += 1
+        self._walked += 1
+        queries, everything = _worst_case(state, asked)
+        if queries > tally.max_queries:
+            tally.max_queries = queries
+        while everything & self._wider_than(tally.max_blocks):
+            tally.max_blocks += 1
+        if self.space.counts:
+            tally.profiles += self._weight(state, choices)
+            tally.chose = tally.chose or bool(designated) or any(n > 1 for _, n in choices)
+
+        for failing in self._failing(state, asked, allocation, designated, queries, everything):
+            if tally.counterexample is None:
+                instance = self._instance(failing, designated, choices, small=True)
+                tally.counterexample = concrete.confirm(self.claim, instance)
+            if not self.space.counts:
+                return
+            tally.failing += self._weight(failing, choices)
+        # The first paths, and ever fewer later ones, are run again on plain fractions. That shows up
+        # code that keeps state between runs, or that can tell a symbol from a number.
+        if allocation and (self._walked <= 8 or self._walked.bit_count() == 1):
+            self._compare_with_concrete_run(state, asked, designated, choices, allocation)
+
+    def _failing(
+        self,
+        state: State,
+        asked: int,
+        allocation: Allocation | None,
+        designated: tuple[int, ...],
+        queries: int,
+        everything: int,
+    ) -> Iterator[State]:
+        if allocation is None:
+            yield state
+        elif self._exceeds(queries, everything):
+            for part in self.reasoner.unmerged(state):
+                if self._exceeds(*_worst_case(part, asked)):
+                    yield part
+                else:
+                    yield from self._unfair(part, allocation, designated)
+        else:
+            yield from self._unfair(state, allocation, designated)
+
+    def _exceeds(self, queries: int, everything: int) -> bool:
+        return (self.bound is not None and queries > self.bound) or (
+            self.block_bound is not None and bool(everything & self._wider_than(self.block_bound))
+        )
+
+    def _unfair(
+        self, state: State, allocation: Allocation, designated: tuple[int, ...]
+    ) -> Iterator[State]:
+        key = (designated, *[bundle.runs for bundle in allocation])
+        if key not in self._sufficient:
+            brief = self.ensured(allocation, designated, brief=True)
+            literal = False if isinstance(brief, Branch) else self.walker.constraints.of(brief)
+            self._sufficient[key] = (
+                (() if literal else None) if isinstance(literal, bool) else conjuncts(literal)
+            )
+        sufficient = self._sufficient[key]
+        if sufficient is None or not self.reasoner.entails(state, sufficient):
+            if key not in self._formulas:
+                self._formulas[key] = self.ensured(allocation, designated, brief=False)
+            cases = self.reasoner.cases(state, self._formulas[key])
+            yield from (part for truth, part in cases if not truth)
+
+    def ensured(
+        self, allocation: Allocation, designated: tuple[int, ...], *, brief: bool
+    ) -> Formula:
+        agents, outcome = self.walker.agents, Outcome(allocation, self.walker.goods, designated)
+        properties = self.claim.properties
+        return formalise(lambda: all_of(p.holds(agents, outcome) for p in properties), brief=brief)
+
+    def _class_members(self) -> list[State]:
+        walker, functions = self.walker, range(self.claim.functions(self.agents))
+        roots = [self.space.root(function) for function in functions]
+        if None in roots:
+            return []
+        state = [self.reasoner.holding((f,), [(roots[f], 0)]) for f in functions]
+        if self.space.counts:
+            return [state]
+        obeys = self.claim.utilities.obeys_axioms
+        axioms = formalise(lambda: all_of(obeys(walker.agents[f], walker.goods) for f in functions))
+        return [part for truth, part in self.reasoner.cases(state, axioms) if truth]
+
+    def _weight(self, state: State, choices: list[tuple[int, int]]) -> int | Fraction:
+        if not self.space.counts:
+            return 0
+        ways = len(self._designations) * prod(count for _, count in choices)
+        size = self.reasoner.size(state)
+        return size if ways == 1 else Fraction(size, ways)
+
+    def _wider_than(self, blocks: int) -> int:
+        sets, widths = self.walker.sets, self._widths
+        while self._measured < len(sets):
+            width = len(sets[self._measured][1].key)
+            widths += [0] * (width - len(widths))
+            for fewer in range(width):
+                widths[fewer] |= 1 << self._measured
+            self._measured += 1
+        return widths[blocks] if blocks < len(widths) else 0
+
+    def _instance(
+        self,
+        state: State,
+        designated: tuple[int, ...],
+        choices: list[tuple[int, int]],
+        *,
+        small: bool,
+    ) -> Instance:
+        utilities = self.space.example([known.cells[0][0] for known in pieces(state)], small=small)
+        taken = tuple(choice for choice, _ in choices)
+        return Instance(self.agents, self.goods, utilities, designated, taken)
+
+    def _compare_with_concrete_run(
+        self,
+        state: State,
+        asked: int,
+        designated: tuple[int, ...],
+        choices: list[tuple[int, int]],
+        allocation: Allocation,
+    ) -> None:
+        for known in state:
+            asked |= known.cells[0][1]
+        instance = self._instance(state, designated, choices, small=False)
+        expected = {
+            (self.walker.sets[bit][0], self.walker.sets[bit][1].key) for bit in goods_of(asked)
+        }
+        if concrete.behaviour(self.claim, instance) != (allocation, expected):
+            raise Undecided(concrete.NOT_REPEATABLE)
+
+
+def _worst_case(state: State, asked: int) -> tuple[int, int]:
+    """The most queries on any instance of the state, and the bits of all that some instance asks."""
+    count = base = asked.bit_count()
+    everything = asked
+    for function, known in enumerate(state):
+        if known.merged and known.functions[0] == function:
+            most = 0
+            for _, more in known.cells:
+                everything |= more
+                total = (more | asked).bit_count()
+                if total > most:
+                    most = total
+            count += most - base
+    return count, everything

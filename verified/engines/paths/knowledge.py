@@ -1,0 +1,159 @@
+"""What a path knows of the utilities: one piece for each function, until a comparison joins two."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import Any, Protocol
+
+from verified.engines.paths.constraints import Constraint, Constraints, Literal, conjuncts
+from verified.model.conditions import Branch, Formula
+from verified.model.utilities import StoredUtility
+
+Cell = Any
+"""A non-empty set of utility functions, or of tuples of them, in the form that its space likes."""
+
+
+class Space(Protocol):
+    counts: bool
+    """Whether cells are finite, so that `size` can be asked."""
+    solver_calls: int
+
+    def root(self, function: int) -> Cell: ...
+    def narrow(self, cell: Cell, constraint: Constraint, truth: bool) -> Cell | None: ...
+    def join(self, one: Cell, other: Cell) -> Cell: ...
+    def size(self, cell: Cell) -> int: ...
+    def example(self, cells: Sequence[Cell], *, small: bool) -> tuple[StoredUtility, ...]: ...
+    def load(self) -> int:
+        """Roughly how many bytes its caches hold."""
+
+
+class Knowledge:
+    """Disjoint cells. Each has the queries, as bits, that merged subroutines asked on the way."""
+
+    __slots__ = ("cells", "entailed", "forks", "functions", "merged")
+
+    def __init__(self, functions: tuple[int, ...], cells: tuple[tuple[Cell, int], ...]) -> None:
+        self.functions, self.cells = functions, cells
+        self.merged = any(asked for _, asked in cells)
+        self.forks: dict[object, Any] = {}
+        """For each comparison or call that was met here, its outcomes and what is known then."""
+        self.entailed: dict[Literal, bool] = {}
+
+
+State = list[Knowledge]
+"""For each utility function, the knowledge that concerns it."""
+
+
+def pieces(state: State) -> list[Knowledge]:
+    return list(dict.fromkeys(state))
+
+
+def updated(state: State, knowledge: Knowledge) -> State:
+    return [knowledge if f in knowledge.functions else old for f, old in enumerate(state)]
+
+
+class Reasoner:
+    def __init__(self, space: Space, constraints: Constraints) -> None:
+        self.space, self.constraints = space, constraints
+        self._held: dict[object, Knowledge] = {}
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def holding(self, functions: tuple[int, ...], cells: Iterable[tuple[Cell, int]]) -> Knowledge:
+        key = (functions, tuple(cells))
+        known = self._held.get(key)
+        if known is None:
+            known = self._held[key] = Knowledge(*key)
+        return known
+
+    def about(self, state: State, functions: tuple[int, ...]) -> Knowledge:
+        """The knowledge of these functions as one piece."""
+        known = state[functions[0]]
+        for function in functions[1:]:
+            if function not in known.functions:
+                other = state[function]
+                if other not in known.forks:
+                    pairs = product(known.cells, other.cells)
+                    known.forks[other] = self.holding(
+                        tuple(sorted(known.functions + other.functions)),
+                        ((self.space.join(a, b), x | y) for (a, x), (b, y) in pairs),
+                    )
+                known = known.forks[other]
+        return known
+
+    def split(self, known: Knowledge, test: Constraint) -> tuple[tuple[bool, Knowledge], ...]:
+        """The answers that are possible, true first."""
+        outcomes: tuple[tuple[bool, Knowledge], ...] | None = known.forks.get(test)
+        if outcomes is None:
+            passing, failing, narrow = [], [], self.space.narrow
+            for cell, asked in known.cells:
+                no = narrow(cell, test, False)
+                yes = cell if no is None else narrow(cell, test, True)
+                if yes is not None:
+                    passing.append((yes, asked))
+                if no is not None:
+                    failing.append((cell if yes is None else no, asked))
+            outcomes = known.forks[test] = tuple(
+                (answer, self.holding(known.functions, cells))
+                for answer, cells in ((True, passing), (False, failing))
+                if cells
+            )
+        return outcomes
+
+    def entails(self, state: State, literals: Iterable[Literal]) -> bool:
+        for literal in literals:
+            test = literal[0]
+            functions = test.functions
+            known = state[functions[0]] if len(functions) == 1 else self.about(state, functions)
+            entailed = known.entailed.get(literal)
+            if entailed is None:
+                narrow, opposite = self.space.narrow, not literal[1]
+                entailed = all(narrow(cell, test, opposite) is None for cell, _ in known.cells)
+                known.entailed[literal] = entailed
+            if not entailed:
+                return False
+        return True
+
+    def cases(self, state: State, formula: Formula) -> Iterator[tuple[bool, State]]:
+        """Disjoint states that make up `state`, each with the truth of the formula in it."""
+        waiting = [(state, formula)]
+        while waiting:
+            state, formula = waiting.pop()
+            if isinstance(formula, Branch):
+                for truth, part in self._cases(state, self.constraints.of(formula.test)):
+                    waiting.append((part, formula.then if truth else formula.otherwise))
+            else:
+                yield from self._cases(state, self.constraints.of(formula))
+
+    def size(self, state: State) -> int:
+        total = 1
+        for known in pieces(state):
+            size = known.forks.get(len)
+            if size is None:
+                size = known.forks[len] = sum(self.space.size(cell) for cell, _ in known.cells)
+            total *= size
+        return total
+
+    def unmerged(self, state: State) -> Iterator[State]:
+        """The states of one cell to a piece that make up `state`."""
+        parts = pieces(state)
+        for cells in product(*(known.cells for known in parts)):
+            for known, cell in zip(parts, cells, strict=True):
+                state = updated(state, self.holding(known.functions, [cell]))
+            yield state
+
+    def _cases(self, state: State, whole: Literal | bool) -> Iterator[tuple[bool, State]]:
+        if isinstance(whole, bool):
+            yield whole, state
+            return
+        for literal in conjuncts(whole):
+            if not self.entails(state, [literal]):
+                test, truth = literal
+                outcomes = dict(self.split(self.about(state, test.functions), test))
+                yield False, updated(state, outcomes[not truth])
+                if truth not in outcomes:
+                    return
+                state = updated(state, outcomes[truth])
+        yield True, state

@@ -1,0 +1,212 @@
+"""One run of an algorithm on symbolic values, along the forks that a trail dictates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE, Broken, as_partition
+from verified.engines.inspection import is_plain, is_self_contained
+from verified.engines.paths.constraints import Constraints, set_value
+from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
+from verified.engines.paths.trail import Trail
+from verified.model.bundle import Allocation, Bundle, Runs, as_bundle
+from verified.model.claims import Claim
+from verified.model.conditions import formalise
+from verified.model.errors import Undecided
+from verified.model.observer import Observer
+from verified.model.oracle import Agent, require_goods
+from verified.model.primitives import Subroutine
+from verified.model.values import Value
+
+
+class _Inline(BaseException):
+    """This call of a subroutine does something that merging would lose."""
+
+
+class Walker(Observer):
+    def __init__(self, claim: Claim, agents: int, goods: int, space: Space) -> None:
+        self.claim, self.goods, self.space = claim, Bundle(range(goods)), space
+        self.constraints = Constraints()
+        self.reasoner = Reasoner(space, self.constraints)
+        self.sets: list[tuple[int, Bundle]] = []
+        """The function and the set of each query, by its bit."""
+        self.reached: set[str] = set()
+        self.merges = True
+        self.fault: Exception | None = None
+        """An error of the engine's own, which must not be taken for one of the algorithm."""
+        oracles = [self._oracle(function) for function in range(claim.functions(agents))]
+        self.agents = [Agent(oracles[i % len(oracles)]) for i in range(agents)]
+        self._function = {id(agent): i % len(oracles) for i, agent in enumerate(self.agents)}
+        self._comparisons: dict[object, Any] = {}
+        self._partitions: dict[tuple[Runs, ...], Allocation] = {}
+        self._depth = 0
+        self._inline = False
+        # The state of the current run.
+        self.trail = Trail()
+        self.state: State = []
+        self.asked = 0
+        self.choices: list[tuple[int, int]] = []
+        self.broken = False
+
+    def load(self) -> int:
+        entries = len(self._comparisons) + len(self.constraints) + len(self._partitions)
+        return self.space.load() + 500 * entries + (1500 + len(self.sets) // 8) * len(self.reasoner)
+
+    def run(self, designated: tuple[int, ...]) -> Allocation | None:
+        """The allocation, or None if the run broke the claim before it had one."""
+        allocation = None
+        try:
+            allocation = self._partition(self.claim.run(self.agents, self.goods, designated))
+        except MemoryError:
+            raise Undecided("the run ran out of memory") from None
+        except (Broken, *ALGORITHM_ERRORS):
+            self.broken = True
+        if self.undecided is not None:
+            raise self.undecided
+        if self.fault is not None:
+            raise self.fault
+        if self.trail.position < len(self.trail.taken):
+            raise Undecided(NOT_REPEATABLE)
+        return None if self.broken else allocation
+
+    def at_least(self, left: Any, right: Any) -> bool:
+        key = (
+            left.serial if type(left) is Value else (left,),
+            right.serial if type(right) is Value else (right,),
+        )
+        test = self._comparisons.get(key)
+        if test is None:
+            literal = self.constraints.at_least(left, right)
+            test = self._comparisons[key] = literal if isinstance(literal, bool) else literal[0]
+        if test is True or test is False:
+            return test
+        outcomes = self.state[test.functions[0]].forks.get(test)
+        if outcomes is None:
+            known = self._guarded(self.reasoner.about, self.state, test.functions)
+            outcomes = self._guarded(self.reasoner.split, known, test)
+        return outcomes[0][0] if len(outcomes) == 1 else self._take(test, outcomes)  # type: ignore[no-any-return]
+
+    def case(self, name: str) -> None:
+        self.reached.add(name)
+
+    def step(self, name: str, statement: Callable[[], bool]) -> None:
+        self.reached.add(name)
+        if not self.claim.checks_step(name, statement):
+            return
+        asked = self.asked
+        cases = self._guarded(lambda: list(self.reasoner.cases(self.state, formalise(statement))))
+        self.asked = asked
+        if not all(truth for truth, _ in cases):
+            self._leave_summary()
+            truth, state = cases[self.trail.fork(name, len(cases))]
+            self.state = list(state)
+            if not truth:
+                self.broken = True
+                raise Broken(name)
+
+    def choose(self, count: int) -> int:
+        self._leave_summary()
+        choice = self.trail.fork(count, count) if count > 1 else 0
+        self.choices.append((choice, count))
+        return choice
+
+    def call(self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
+        function = self._function.get(id(arguments[0])) if arguments and self.merges else None
+        rest = arguments[1:]
+        for each in rest:
+            if type(each) is not int and type(each) is not Bundle and not is_plain(each):
+                function = None
+        if function is None:
+            return subroutine.function(*arguments)
+        known = self.state[function]
+        outcomes = known.forks.get((subroutine, function, rest))
+        if outcomes is None:
+            outcomes = self._summary(subroutine, arguments, function)
+            known.forks[subroutine, function, rest] = outcomes
+        return self._take(outcomes, outcomes) if outcomes else subroutine.function(*arguments)
+
+    def _take(self, question: object, outcomes: tuple[tuple[Any, Knowledge], ...]) -> Any:
+        count = len(outcomes)
+        answer, known = outcomes[self.trail.fork(question, count) if count > 1 else 0]
+        for function in known.functions:
+            self.state[function] = known
+        return answer
+
+    def _summary(
+        self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...], function: int
+    ) -> tuple[tuple[Any, Knowledge], ...]:
+        """Each result of the call, with all the cells that lead to it. Empty: run it in place."""
+        if not is_self_contained(subroutine.function):
+            return ()
+        outer = self.trail, self.state, self.asked
+        results: dict[object, tuple[Any, list[Any]]] = {}
+        self.trail, self._depth = Trail(), self._depth + 1
+        try:
+            while True:
+                self.state, self.asked = list(outer[1]), 0
+                result = subroutine.function(*arguments)
+                if self._inline or not is_plain(result):
+                    return ()
+                # 1 and True are equal, but a caller can tell them apart.
+                cells = results.setdefault((result, _types(result)), (result, []))[1]
+                cells += [(cell, asked | self.asked) for cell, asked in self.state[function].cells]
+                if not self.trail.advance():
+                    break
+        except (_Inline, *ALGORITHM_ERRORS):
+            return ()
+        finally:
+            self.trail, self.state, self.asked = outer
+            self._depth, self._inline = self._depth - 1, False
+        functions = self.state[function].functions
+        return tuple((r, self.reasoner.holding(functions, cells)) for r, cells in results.values())
+
+    def _leave_summary(self) -> None:
+        if self._depth:
+            self._inline = True
+            raise _Inline
+
+    def _guarded(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return work(*arguments)
+        except Undecided as undecided:
+            self.stop(undecided)
+        except (MemoryError, RecursionError) as error:
+            self.give_up(f"the check ran into a {type(error).__name__}")
+        except Exception as error:
+            self.fault = error
+            raise
+
+    def _oracle(self, function: int) -> Callable[[Iterable[int]], Any]:
+        entries: dict[Runs, tuple[Any, int]] = {}
+
+        def value(goods: Iterable[int]) -> Any:
+            bundle = goods if type(goods) is Bundle else as_bundle(goods)
+            entry = entries.get(bundle.runs)
+            if entry is None:
+                entry = entries.get(bundle.key) or self._new_query(function, bundle)
+                entries[bundle.runs] = entries[bundle.key] = entry
+            self.asked |= entry[1]
+            return entry[0]
+
+        return value
+
+    def _new_query(self, function: int, bundle: Bundle) -> tuple[Any, int]:
+        bit = 0
+        if bundle.size:
+            require_goods(bundle, self.goods.size)
+            bit = 1 << len(self.sets)
+            self.sets.append((function, bundle))
+        return set_value(function, bundle, additive=self.claim.utilities.additive), bit
+
+    def _partition(self, returned: Any) -> Allocation:
+        if type(returned) is not tuple or any(type(each) is not Bundle for each in returned):
+            return as_partition(returned, len(self.agents), self.goods.size)
+        key = tuple([bundle.runs for bundle in returned])
+        if key not in self._partitions:
+            self._partitions[key] = as_partition(returned, len(self.agents), self.goods.size)
+        return self._partitions[key]
+
+
+def _types(value: object) -> object:
+    return tuple(map(_types, value)) if type(value) is tuple else type(value)

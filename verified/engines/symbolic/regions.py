@@ -1,0 +1,164 @@
+"""Sets of real utility functions, held as the literals that define them.
+
+Whether one is empty is settled by the cheapest means that applies: reachability, a sample or an
+earlier model that lies in it, an earlier contradiction that it contains, and only then z3.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+
+from verified.engines.paths.bitsets import Bitsets
+from verified.engines.paths.constraints import Constraint, Literal, Variable, conjuncts
+from verified.engines.solver import Script
+from verified.engines.symbolic.order import Edge, contradicts
+from verified.engines.symbolic.samples import ROWS, sample_sums
+from verified.engines.symbolic.small import smallest
+from verified.engines.symbolic.theory import Theory, name_of
+from verified.model.classes import UtilityClass
+from verified.model.errors import SuiteError
+from verified.model.utilities import StoredUtility
+
+Point = tuple[dict[Variable, int], int]
+"""Numerators, and their common denominator."""
+
+_MOST_GOODS_SAMPLED = 256
+
+
+class Region:
+    __slots__ = ("edges", "literals", "point", "samples")
+
+    def __init__(self, literals: frozenset[Literal], samples: int) -> None:
+        self.literals, self.samples = literals, samples
+        self.edges: tuple[Edge, ...] | None = None
+        """The same literals, if they only compare sets of one monotone function."""
+        self.point: Point | None = None
+
+
+class Regions:
+    counts = False
+
+    def __init__(self, utilities: UtilityClass, functions: int, goods: int) -> None:
+        self.utilities, self.functions, self.goods = utilities, functions, goods
+        self.solver_calls = 0
+        self._theory = Theory(utilities, functions, goods)
+        self._regions: dict[frozenset[Literal], Region | None] = {}
+        self._cores: dict[Literal, list[frozenset[Literal]]] = {}
+        self._samples: Bitsets | None = None
+        if utilities.additive and utilities.distinct is None and goods <= _MOST_GOODS_SAMPLED:
+            sums = [sample_sums(utilities, f, goods) for f in range(functions)]
+            self._samples = Bitsets(lambda variable: sums[variable[0]][variable[1]], ROWS)
+
+    @cached_property
+    def _script(self) -> Script:
+        return Script(":produce-unsat-cores true")
+
+    def root(self, function: int) -> Region:
+        region = Region(frozenset(), 0 if self._samples is None else self._samples.everything)
+        if self.utilities.only_ordered:
+            region.edges = ()
+        return region
+
+    def narrow(self, cell: Region, constraint: Constraint, truth: bool) -> Region | None:
+        added = conjuncts((constraint, truth))
+        literals = cell.literals.union(added)
+        if literals not in self._regions:
+            self._regions[literals] = self._settle(cell, added, literals)
+        return self._regions[literals]
+
+    def join(self, one: Region, other: Region) -> Region:
+        return Region(one.literals | other.literals, one.samples & other.samples)
+
+    def size(self, cell: Region) -> int:
+        raise SuiteError("a region of real utilities has no size")
+
+    def load(self) -> int:
+        return 2500 * len(self._regions) + 1200 * len(self._samples or ())
+
+    def example(self, cells: Sequence[Region], *, small: bool) -> tuple[StoredUtility, ...]:
+        literals = [literal for cell in cells for literal in cell.literals]
+        if small:
+            return smallest(self.utilities, self.functions, self.goods, literals)
+        theory, script = self._theory, self._script
+        if self.utilities.only_ordered:
+            # A theory of all the sets that any path has touched would be needlessly large.
+            theory = Theory(self.utilities, self.functions, self.goods)
+            script = self._scratch
+        assertions = "".join(f"(assert {theory.text(literal)})" for literal in literals)
+        declarations = theory.declarations()
+        opening = declarations + "(push)" if theory is self._theory else "(push)" + declarations
+        if not script.satisfiable(f"{opening}{assertions}(check-sat)"):
+            raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
+        model = self._model(theory, script)
+        script.send("(pop)")
+        return theory.utilities_of(model)
+
+    @cached_property
+    def _scratch(self) -> Script:
+        return Script()
+
+    def _settle(
+        self, cell: Region, added: tuple[Literal, ...], literals: frozenset[Literal]
+    ) -> Region | None:
+        region = Region(literals, cell.samples)
+        if cell.edges is not None and all(self._is_edge(test, added) for test, _ in added):
+            region.edges = cell.edges
+            for test, truth in added:
+                assert test.order is not None
+                greater, lesser = test.order
+                edge = (lesser, greater, False) if truth else (greater, lesser, True)
+                if contradicts(region.edges, edge, self.utilities.precedes):
+                    return None
+                region.edges += (edge,)
+            return region
+        if self._samples is not None:
+            for literal in added:
+                region.samples = region.samples and self._samples.keep(region.samples, *literal)
+            if region.samples:
+                return region
+        if cell.point is not None and all(_satisfies(cell.point, literal) for literal in added):
+            region.point = cell.point
+            return region
+        for literal in added:
+            for core in self._cores.get(literal, ()):
+                if core <= literals:
+                    return None
+        return region if self._solve(region) else None
+
+    @staticmethod
+    def _is_edge(test: Constraint, added: tuple[Literal, ...]) -> bool:
+        return test.order is not None and test.functions == added[0][0].functions
+
+    def _solve(self, region: Region) -> bool:
+        theory, script, literals = self._theory, self._script, list(region.literals)
+        named = [f"(assert (! {theory.text(x)} :named l{i}))" for i, x in enumerate(literals)]
+        self.solver_calls += 1
+        found = script.satisfiable(f"{theory.declarations()}(push){''.join(named)}(check-sat)")
+        if not found:
+            names = script.send("(get-unsat-core)(pop)").strip("()\n ").split()
+            core = frozenset(literals[int(name[1:])] for name in names)
+            for literal in core:
+                self._cores.setdefault(literal, []).append(core)
+            return False
+        if self.utilities.additive:
+            model = self._model(theory, script)
+            scale = lcm(*(value.denominator for value in model.values()))
+            region.point = {name: int(value * scale) for name, value in model.items()}, scale
+        script.send("(pop)")
+        return True
+
+    @staticmethod
+    def _model(theory: Theory, script: Script) -> dict[Variable, Fraction]:
+        values = script.values(list(map(name_of, theory.variables)))
+        return dict(zip(theory.variables, values, strict=True))
+
+
+def _satisfies(point: Point, literal: Literal) -> bool:
+    test, truth = literal
+    if test.parts:
+        return all(_satisfies(point, part) for part in test.parts) == truth
+    values, scale = point
+    return (sum([values[v] * k for v, k in test.terms]) + test.constant * scale >= 0) == truth

@@ -1,0 +1,75 @@
+"""A solution of some constraints in the smallest whole numbers that z3 finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from math import lcm
+
+from verified.engines.paths.constraints import Literal, Variable
+from verified.engines.solver import Script, numeral
+from verified.engines.symbolic.theory import Theory, name_of
+from verified.model.classes import UtilityClass
+from verified.model.errors import SuiteError, Undecided
+from verified.model.utilities import StoredUtility
+
+Model = dict[Variable, Fraction]
+
+# A limit in z3's own steps, not in seconds, so that the counterexample is the same on any machine.
+_EFFORT = ":rlimit 2000000"
+
+
+def smallest(
+    utilities: UtilityClass, functions: int, goods: int, literals: Sequence[Literal]
+) -> tuple[StoredUtility, ...]:
+    """The largest value is made as small as can be, and then the sum of the values."""
+    # Numbers and order of constraints depend on what a worker has seen before; their content does not.
+    literals = sorted(literals, key=_content)
+    whole = _Problem(Theory(utilities, functions, goods, whole=True), literals, _EFFORT)
+    sizes = [f"(ite (< {q} 0.0) (- {q}) {q})" for q in whole.theory.quantities()]
+    try:
+        if whole.solve() and sizes:
+            whole.lower(lambda k: f"(and {' '.join(f'(<= {s} {numeral(k)})' for s in sizes)})")
+            whole.lower(lambda k: f"(<= (+ 0.0 {' '.join(sizes)}) {numeral(k)})")
+    except Undecided:
+        pass  # Any solution refutes; the last one found is the smallest so far.
+    if whole.model is not None:
+        return whole.theory.utilities_of(whole.model)
+    real = _Problem(Theory(utilities, functions, goods), literals)
+    real.solve()
+    if real.model is None:
+        raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
+    homogeneous = not any(atom.constant for test, _ in literals for atom in test.atoms())
+    scale = lcm(*(v.denominator for v in real.model.values())) if homogeneous else 1
+    return real.theory.utilities_of({name: v * scale for name, v in real.model.items()})
+
+
+def _content(literal: Literal) -> tuple[object, ...]:
+    test, truth = literal
+    return test.terms, test.constant, tuple(map(_content, test.parts)), truth
+
+
+class _Problem:
+    def __init__(self, theory: Theory, literals: Sequence[Literal], *options: str) -> None:
+        self.theory, self.script = theory, Script(*options)
+        self.model: Model | None = None
+        assertions = "".join(f"(assert {theory.text(literal)})" for literal in literals)
+        self.script.send(theory.declarations() + assertions)
+
+    def solve(self, extra: str = "true") -> bool:
+        found = self.script.satisfiable(f"(push)(assert {extra})(check-sat)")
+        if found:
+            values = self.script.values(list(map(name_of, self.theory.variables)))
+            self.model = dict(zip(self.theory.variables, values, strict=True))
+        self.script.send("(pop)")
+        return found
+
+    def lower(self, within: Callable[[int], str]) -> None:
+        """Keep the least whole limit that still has a solution."""
+        low, high = 0, 1
+        while not self.solve(within(high)):
+            low, high = high + 1, 2 * high
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.solve(within(middle)) else (middle + 1, high)
+        self.script.send(f"(assert {within(high)})")

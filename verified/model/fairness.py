@@ -1,0 +1,170 @@
+"""Fairness notions beyond Definition 2.1, for variants and conjectures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations, permutations
+
+from verified.model.allocations import all_allocations
+from verified.model.bundle import Bundle
+from verified.model.classes import whole_number
+from verified.model.conditions import all_of, any_of, every_good, implies, labelled, some_good
+from verified.model.errors import InputError
+from verified.model.notation import set_text
+from verified.model.oracle import Agent, exact
+from verified.model.properties import Outcome, Property, envy_free
+
+Number = int | float | Fraction
+
+
+def EFk(k: int) -> Property:
+    """Envy ends when some k goods or fewer are taken from the envied bundle."""
+    whole_number("k", k, 0)
+
+    def within(u: Agent, own: Bundle, other: Bundle, left: int) -> bool:
+        if left == 0:
+            return envy_free(u, own, other)
+        return any_of(
+            [
+                envy_free(u, own, other),
+                some_good(other, lambda good: within(u, own, other - [good], left - 1)),
+            ]
+        )
+
+    return Property.pairwise(f"EF{k}", lambda u, own, other: within(u, own, other, k))
+
+
+def approximate_EF1(factor: Number) -> Property:
+    """EF1, with the envied bundle counted at `factor` times its value."""
+    alpha = _fraction("the factor", factor)
+
+    def content(u: Agent, own: Bundle, other: Bundle) -> bool:
+        return _up_to_one(other, lambda rest: u.value(own) >= alpha * u.value(rest))
+
+    return Property.pairwise(f"{alpha}-EF1", content)
+
+
+def approximate_EFX(factor: Number) -> Property:
+    """EFX, with the envied bundle counted at `factor` times its value."""
+    alpha = _fraction("the factor", factor)
+
+    def content(u: Agent, own: Bundle, other: Bundle) -> bool:
+        return every_good(other, lambda good: u.value(own) >= alpha * u.value(other - [good]))
+
+    return Property.pairwise(f"{alpha}-EFX", content)
+
+
+def weighted_EF1(entitlements: Iterable[Number]) -> Property:
+    """EF1 after each bundle's value is divided by its owner's entitlement."""
+    weights = [_number("an entitlement", each) for each in entitlements]
+    if not weights or min(weights) <= 0:
+        raise InputError("weighted EF1 takes one positive entitlement for each agent")
+
+    def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
+        if len(weights) != len(agents):
+            raise ValueError(f"there are {len(weights)} entitlements for {len(agents)} agents")
+
+        def content(i: int, j: int) -> bool:
+            u = agents[i].value
+            return _up_to_one(bundles[j], lambda x: u(bundles[i]) / weights[i] >= u(x) / weights[j])
+
+        pairs = permutations(range(len(agents)), 2)
+        return all_of(labelled(f"agent {i} envies agent {j}", content(i, j)) for i, j in pairs)
+
+    return Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds)
+
+
+def approximate_MMS(factor: Number) -> Property:
+    """Everybody gets `factor` times the most that she can secure by cutting and choosing last."""
+    alpha = _fraction("the factor", factor)
+
+    def content(u: Agent, own: Bundle, bundles: Outcome) -> bool:
+        return all_of(
+            labelled(
+                f"she could cut {' '.join(map(set_text, cut))}",
+                any_of(u.value(own) >= alpha * u.value(part) for part in cut),
+            )
+            for cut in all_allocations(bundles.goods, len(bundles), ordered=False)
+        )
+
+    return _individual("MMS" if alpha == 1 else f"{alpha}-MMS", content)
+
+
+def _individual(name: str, content: Callable[[Agent, Bundle, Outcome], bool]) -> Property:
+    def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
+        return all_of(
+            labelled(f"agent {i} gets too little", content(agent, bundles[i], bundles))
+            for i, agent in enumerate(agents)
+        )
+
+    return Property(name, holds)
+
+
+def _up_to_one(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
+    whole = test(bundle)
+    return whole is True or any_of([whole, some_good(bundle, lambda good: test(bundle - [good]))])
+
+
+def _number(name: str, number: object) -> Fraction:
+    try:
+        return exact(number)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _fraction(name: str, number: object) -> Fraction:
+    fraction = _number(name, number)
+    if not 0 <= fraction <= 1:
+        raise InputError(f"{name} must lie between 0 and 1, not {number}")
+    return fraction
+
+
+def _efx_over_positive(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return every_good(other, lambda g: implies(u.value([g]) > 0, envy_free(u, own, other - [g])))
+
+
+def _ef1_by_an_end(u: Agent, own: Bundle, other: Bundle) -> bool:
+    # The ends are those of the line 0..m-1, in whatever order the algorithm holds the bundle.
+    line = Bundle(sorted(other)) if type(other) is Bundle else other.in_line_order()  # type: ignore[attr-defined]
+    return any_of(envy_free(u, own, rest) for rest in (line, line[1:], line[:-1]))
+
+
+def _proportional(u: Agent, own: Bundle, bundles: Outcome) -> bool:
+    return u.value(own) >= u.value(bundles.goods) / len(bundles)
+
+
+def _proportional_up_to_one(u: Agent, own: Bundle, bundles: Outcome) -> bool:
+    enough = _proportional(u, own, bundles)
+    return enough is True or any_of(
+        [enough, some_good(bundles.goods, lambda good: _proportional(u, own + [good], bundles))]
+    )
+
+
+def _pareto_optimal(agents: Sequence[Agent], bundles: Outcome) -> bool:
+    def no_better(others: Sequence[Bundle]) -> bool:
+        pairs = [(u.value(bundles[i]), u.value(others[i])) for i, u in enumerate(agents)]
+        return any_of([*(now > then for now, then in pairs), all_of(a >= b for a, b in pairs)])
+
+    return all_of(
+        labelled(f"{' '.join(map(set_text, others))} is better", no_better(others))
+        for others in all_allocations(bundles.goods, len(agents))
+    )
+
+
+def _balanced(agents: Sequence[Agent], bundles: Outcome) -> bool:
+    return all_of(
+        all_of([a.size <= b.size + 1, b.size <= a.size + 1]) for a, b in combinations(bundles, 2)
+    )
+
+
+EFXPositive = Property.pairwise("EFX over positively valued goods", _efx_over_positive)
+EF1ByEnd = Property.pairwise("EF1 by an end good", _ef1_by_an_end)
+EF1Chores = Property.pairwise(
+    "EF1 for chores", lambda u, own, other: _up_to_one(own, lambda rest: envy_free(u, rest, other))
+)
+PROP = _individual("PROP", _proportional)
+PROP1 = _individual("PROP1", _proportional_up_to_one)
+MMS = approximate_MMS(1)
+ParetoOptimal = Property("Pareto optimal", _pareto_optimal)
+Balanced = Property("balanced sizes", _balanced)

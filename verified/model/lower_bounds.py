@@ -1,0 +1,50 @@
+"""Claims about what no algorithm can do, and the adversaries that prove them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Protocol
+
+from verified.model.bundle import Allocation, Bundle
+from verified.model.classes import UtilityClass
+from verified.model.properties import Property
+from verified.model.utilities import StoredUtility
+
+
+class Adversary(Protocol):
+    """An oracle that makes up the utilities as it is asked. One object plays one game."""
+
+    def answer(self, function: int, bundle: Bundle) -> Fraction:
+        """The value of a non-empty set that has not been asked of this function before."""
+
+    def completions(self, output: Allocation | bool) -> Iterable[tuple[StoredUtility, ...]]:
+        """Utilities that agree with every answer. If too little was asked, one fools `output`."""
+
+
+@dataclass(frozen=True, eq=False)
+class LowerBound:
+    """Every deterministic algorithm for a task asks at least `queries(m, n)` on some instance."""
+
+    id: str
+    about: str
+    agents: range
+    utilities: UtilityClass
+    identical: bool
+    wanted: Property
+    decides: bool
+    """True: say whether an allocation with the property exists. False: return such an allocation."""
+    queries: Callable[[int, int], int]
+    goods: range
+    """The numbers of goods that the statement is about."""
+    adversary: Callable[[int, int], Adversary]
+    """Makes an adversary for m goods and n agents."""
+    opponents: tuple[Callable[..., object], ...] = ()
+    """Correct algorithms for the task, which the adversary must force to the bound."""
+
+    def applies_to(self, goods: int) -> bool:
+        return goods in self.goods
+
+    def functions(self, agents: int) -> int:
+        return 1 if self.identical else agents
