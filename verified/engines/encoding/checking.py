@@ -21,6 +21,7 @@ from verified.model.bundle import Allocation
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
 from verified.model.results import Counterexample, Instance, Result, Verdict
+from verified.model.utilities import AdditiveUtility
 
 ENGINE = "encoding"
 
@@ -167,5 +168,7 @@ def _require_size(claim: Claim, agents: int, goods: int) -> None:
 def _require_instance(claim: Claim, instance: Instance) -> None:
     _require_size(claim, instance.agents, instance.goods)
     exist = all(0 <= good < instance.goods for good in instance.designated)
-    if not exist or not in_scope(claim, instance):
+    additive = [each for each in instance.utilities if isinstance(each, AdditiveUtility)]
+    complete = all(len(each.values) == instance.goods for each in additive)
+    if not (exist and complete and in_scope(claim, instance)):
         raise InputError(f"the instance is not one that {claim.id} is about")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import chain, count, permutations
 from typing import Any, Protocol, TypeVar
 
 from verified.engines.encoding.formulas import as_condition, as_term, stated
@@ -87,7 +86,7 @@ class Text:
         self.goods = self.bundle(self.line)
         self.queries: Any = 0
         self._reader, self._encoding = reader, encoding
-        self._uses: Counter[str] = Counter()
+        self._names: set[str] = set()
 
     def bundle(self, goods: SetLike = ()) -> Goods:
         return as_goods(goods, len(self.line))
@@ -183,5 +182,8 @@ class Text:
         self.ask(each * ceil_log2(places))
 
     def _unique(self, name: str) -> str:
-        self._uses[name] += 1
-        return name if self._uses[name] == 1 else f"{name} #{self._uses[name]}"
+        """Two choices of one name would share their variables, and so be made alike."""
+        numbered = chain([name], (f"{name} #{k}" for k in count(2)))
+        unique = next(each for each in numbered if each not in self._names)
+        self._names.add(unique)
+        return unique
