@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import islice, pairwise
+from random import Random
 from typing import Any
 
 from verified.engines.explaining import explain, formal_agents, formal_value
+from verified.model.allocations import all_allocations
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
 from verified.model.conditions import as_formula
 from verified.model.errors import Undecided
+from verified.model.existence import SomeAllocation, wanted_by
 from verified.model.notation import counted, set_text
 from verified.model.observer import Observer, current
 from verified.model.oracle import Agent, Oracle
@@ -40,6 +43,7 @@ class Trial:
     reached: frozenset[str]
     options: tuple[int, ...]
     """How many options each call of `choose` had."""
+    choices: tuple[int, ...]
     counterexample: Counterexample | None
 
 
@@ -112,14 +116,22 @@ def judge(
     agents = agents_of(instance)
     for each in properties:
         if not evaluate(partial(each.holds, agents, outcome)):
+            if isinstance(each, SomeAllocation):
+                return Broken(each.name, *(_why_each_fails(each, instance) if detailed else ()))
             formal = partial(each.holds, formal_agents(instance.agents), outcome)
             return Broken(each.name, *(explain(formal, instance) if detailed else ()))
     return None
 
 
-def run(claim: Claim, instance: Instance, *, detailed: bool = True) -> Trial:
-    """Run the algorithm and judge it. Without `detailed`, a counterexample has no explanation."""
+def run(
+    claim: Claim, instance: Instance, *, detailed: bool = True, dice: Random | None = None
+) -> Trial:
+    """Run the algorithm and judge it. Without `detailed`, a counterexample has no explanation.
+
+    A choice that the instance does not record is left to the `dice`, or else is the first option.
+    """
     watched = _ConcreteRun(claim, instance, detailed)
+    watched.dice = dice
     allocation, broken = watched.execute()
     queries = sum(oracle.queries for oracle in watched.oracles)
     widest = max((key for oracle in watched.oracles for key in oracle.answers), key=len, default=())
@@ -132,11 +144,12 @@ def run(claim: Claim, instance: Instance, *, detailed: bool = True) -> Trial:
     if broken is None and claim.block_bound is not None and len(widest) > claim.block_bound:
         asked = f"the query {set_text(from_runs(widest))} has {counted(len(widest), 'block')}"
         broken = Broken(BlockBound.name, f"{asked}, and the bound is {claim.block_bound}")
+    shown = allocation if wanted_by(claim) is None else None
     counterexample = broken and Counterexample(
-        claim.id, instance, allocation, broken.failed, broken.explanation, tuple(watched.log)
+        claim.id, instance, shown, broken.failed, broken.explanation, tuple(watched.log)
     )
-    reached = frozenset(watched.reached)
-    return Trial(allocation, queries, len(widest), reached, tuple(watched.options), counterexample)
+    reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
+    return Trial(allocation, queries, len(widest), reached, options, made, counterexample)
 
 
 def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
@@ -160,6 +173,14 @@ def confirm(claim: Claim, instance: Instance) -> Counterexample:
 
 
 NOT_REPEATABLE = "the algorithm behaves differently when it is run again on the same answers"
+
+
+def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[str]:
+    for bundles in all_allocations(Bundle(range(instance.goods)), instance.agents):
+        broken = judge(existence.wanted, instance, bundles)
+        if broken is not None:
+            yield f"{' | '.join(map(set_text, bundles))} is not {broken.failed}"
+            yield from (f"  {line}" for line in broken.explanation)
 
 
 def _bundle(goods: Any, agent: int, count: int) -> Bundle:
@@ -186,6 +207,8 @@ class _ConcreteRun(Observer):
         self.answer: Callable[[int, Iterable[int]], Fraction] = self._query
         self.choices: Iterator[int] = iter(instance.choices)
         self.options: list[int] = []
+        self.made: list[int] = []
+        self.dice: Random | None = None
         self.log: list[Query] = []
         self.reached: set[str] = set()
         self.broken: Broken | None = None
@@ -244,7 +267,8 @@ class _ConcreteRun(Observer):
 
     def choose(self, count: int) -> int:
         self.options.append(count)
-        choice = next(self.choices, 0)
+        choice = next(self.choices, self.dice.randrange(count) if self.dice else 0)
+        self.made.append(choice)
         if not 0 <= choice < count:
             self.give_up(f"option {choice} was recorded, but there are only {count}")
         return choice

@@ -66,14 +66,18 @@ class Explorer:
                 if not trail.advance():
                     break
             return tally, []
+        except Undecided as undecided:
+            tally.undecided = undecided
+            return tally, []
         finally:
             current.reset(token)
             tally.reached |= self.walker.reached
             tally.solver_calls = self.space.solver_calls - calls
-            if self.walker.load() > MOST_CACHED_BYTES:
+            if self.walker.load() > MOST_CACHED_BYTES and not tally.undecided:
                 self._forget()
             if random.getstate() != dice:
-                raise Undecided(f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`")
+                reason = f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`"
+                tally.undecided = Undecided(reason)
 
     def start(self, trail: Trail) -> tuple[tuple[int, ...], bool]:
         """Set the walker to the start of a path: its designated goods, and whether it is in scope."""

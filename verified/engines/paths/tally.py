@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import prod
 
+from verified.model.errors import Undecided
 from verified.model.results import Counterexample
 
 Prefix = tuple[tuple[int, int], ...]
@@ -34,6 +35,8 @@ class Tally:
     scope: str | None = None
     reached: set[str] = field(default_factory=set)
     counterexample: Counterexample | None = None
+    undecided: Undecided | None = None
+    """Why the walk had to stop. The explorer that made this tally cannot be used again."""
 
     def add(self, later: Tally) -> None:
         self.paths += later.paths
@@ -48,3 +51,4 @@ class Tally:
         self.expected = later.expected if self.expected is None else self.expected
         self.scope = self.scope or later.scope
         self.counterexample = self.counterexample or later.counterexample
+        self.undecided = self.undecided or later.undecided

@@ -1,0 +1,1 @@
+"""The exhaustive engine: is the code right on every small set function? It uses no solver."""

@@ -1,0 +1,1 @@
+"""The random engine: is the code right on large instances? Its best verdict is `tested`."""

@@ -1,0 +1,76 @@
+"""Runs a claim on sampled instances, and shrinks the first failure."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import replace
+from typing import Any
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity, errors, settings
+from hypothesis import strategies as st
+
+from verified.engines import concrete
+from verified.engines.inspection import unreached
+from verified.engines.sampling.lazy import LazyMonotone
+from verified.engines.sampling.strategies import utility_functions
+from verified.model.claims import Claim
+from verified.model.errors import Undecided
+from verified.model.notation import counted
+from verified.model.results import Instance, Result, Verdict
+
+SAMPLES = 200
+
+
+class _Failed(Exception):
+    pass
+
+
+def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
+    trials: list[concrete.Trial] = []
+    failures: list[Instance] = []
+    functions = st.tuples(*[utility_functions(claim.utilities, goods)] * claim.functions(agents))
+    count = claim.designated
+    designated = st.lists(st.integers(0, max(goods - 1, 0)), min_size=count, max_size=count, unique=True)
+
+    @hypothesis.seed(seed)
+    @settings(
+        max_examples=SAMPLES,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink],
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    @hypothesis.given(functions, designated, st.integers(0, 1 << 16))
+    def attempt(utilities: tuple[Any, ...], chosen: list[int], luck: int) -> None:
+        instance = Instance(agents, goods, utilities, tuple(chosen))
+        hypothesis.assume(concrete.meets_assumptions(claim, instance))
+        dice = random.Random(luck) if luck else None
+        trials.append(concrete.run(claim, instance, detailed=False, dice=dice))
+        if trials[-1].counterexample is not None:
+            whole = tuple(u.settled() if isinstance(u, LazyMonotone) else u for u in utilities)
+            failures.append(replace(instance, utilities=whole, choices=trials[-1].choices))
+            raise _Failed
+
+    result = Result(claim.id, "random", agents, goods, Verdict.TESTED)
+    try:
+        attempt()
+    except _Failed:
+        found = concrete.confirm(claim, failures[-1])
+        return replace(result, verdict=Verdict.REFUTED, counterexample=found)
+    except errors.Flaky:
+        raise Undecided(concrete.NOT_REPEATABLE) from None
+    except errors.Unsatisfiable:
+        raise Undecided("no sample was in the class and met the assumptions") from None
+    return replace(
+        result,
+        scope=f"{counted(len(trials), 'sample')} of {claim.utilities.name} utilities, seed {seed}",
+        profiles=len(trials),
+        max_queries=max(trial.queries for trial in trials),
+        query_bound=claim.query_bound(goods, agents),
+        max_blocks=max(trial.blocks for trial in trials),
+        unreached=unreached(claim, {name for trial in trials for name in trial.reached}),
+    )
