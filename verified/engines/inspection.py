@@ -32,7 +32,7 @@ def reachable(root: object) -> list[FunctionType]:
         each = waiting.pop()
         if id(each) not in found:
             found[id(each)] = each
-            waiting += _named_by(each)
+            waiting += named_by(each)
     return [each for each in found.values() if _is_users(each)]
 
 
@@ -77,7 +77,7 @@ def is_self_contained(function: Any) -> bool:
         for code in _codes(each.__code__):
             if any(i.opname in ("STORE_GLOBAL", "STORE_ATTR") for i in dis.get_instructions(code)):
                 return False
-        if not all(map(_is_fixed, _named_by(each))):
+        if not all(map(_is_fixed, named_by(each))):
             return False
     return True
 
@@ -93,7 +93,7 @@ def _is_users(value: object) -> bool:
     return isinstance(value, FunctionType) and not is_machinery(value.__code__.co_filename)
 
 
-def _named_by(value: Any) -> list[Any]:
+def named_by(value: Any) -> list[Any]:
     if isinstance(value, Claim):
         return [value.algorithm]
     if isinstance(value, Subroutine):

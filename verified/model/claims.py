@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from verified.model.bundle import Bundle
@@ -14,7 +14,7 @@ from verified.model.errors import InputError
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
-from verified.model.source import is_library
+from verified.model.source import caller_module, is_library
 
 Algorithm = Callable[..., Any]
 Assumption = Callable[..., bool]
@@ -36,6 +36,8 @@ class Claim:
     designated: int = 0
     steps: frozenset[str] | None = None
     using: tuple[Claim, ...] = ()
+    stated_in: str = field(init=False, compare=False, repr=False, default_factory=caller_module)
+    """The module that made this claim, as against those that import it."""
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.algorithm(*arguments, **named)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from verified.model.claims import Claim
+from verified.model.lower_bounds import LowerBound
 from verified.model.results import Verdict
 
 Reach = int | Mapping[int, int] | None
@@ -14,7 +15,7 @@ Reach = int | Mapping[int, int] | None
 
 @dataclass(frozen=True)
 class Listing:
-    claim: Claim
+    claim: Claim | LowerBound
     expected: Verdict
     """`holds` or `refuted`. It is only ever compared with what a run finds."""
     reach: Mapping[str, tuple[Reach, Reach]]
@@ -32,12 +33,12 @@ class Listing:
 
 
 def holds(
-    claim: Claim, *, prove: bool | Mapping[int, bool] = False, **reach: tuple[Reach, Reach]
+    claim: Claim | LowerBound, *, prove: bool | Mapping[int, bool] = False, **reach: tuple[Reach, Reach]
 ) -> Listing:
     if isinstance(prove, bool):
         prove = dict.fromkeys(claim.agents if prove else (), False)
     return Listing(claim, Verdict.HOLDS, reach, prove)
 
 
-def refuted(claim: Claim, **reach: tuple[Reach, Reach]) -> Listing:
+def refuted(claim: Claim | LowerBound, **reach: tuple[Reach, Reach]) -> Listing:
     return Listing(claim, Verdict.REFUTED, reach, {})

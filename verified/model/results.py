@@ -10,6 +10,13 @@ from fractions import Fraction
 from verified.model.bundle import Allocation, Bundle
 from verified.model.utilities import StoredUtility
 
+MOST_AGENTS = 64
+MOST_GOODS = 1_000_000
+"""The largest instance that a check takes on, and so that a counterexample can have."""
+
+ALL_REAL = "and so all real-valued ones"
+"""Ends the scope of an enumeration that covers more than it lists."""
+
 
 class Verdict(StrEnum):
     PROVED = "proved"

@@ -32,6 +32,12 @@ def caller_line() -> str:
     return _innermost((frame.f_code.co_filename, line) for frame, line in frames)
 
 
+def caller_module() -> str:
+    """The name of the module whose top level is running, or ''."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return next((f.f_globals.get("__name__", "") for f in frames if f.f_code.co_name == "<module>"), "")
+
+
 def describe_error(error: BaseException) -> str:
     """An exception in one line, with the user's line that raised it."""
     frames = [(f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__)]

@@ -6,6 +6,7 @@ import importlib
 import importlib.util
 import pkgutil
 import sys
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -13,9 +14,11 @@ from typing import TYPE_CHECKING
 
 from verified.model.claims import Claim
 from verified.model.listing import Listing
+from verified.model.lower_bounds import LowerBound
 
 if TYPE_CHECKING:
     from verified.engines.encoding import Encoding
+    from verified.engines.games import GameEncoding
 
 
 @cache
@@ -25,7 +28,13 @@ def listings() -> dict[str, Listing]:
     return {listing.claim.id: listing for module in modules for listing in module.LISTED}
 
 
-def paper_claims() -> dict[str, Claim]:
+def listing_of(claim: Claim | LowerBound) -> Listing | None:
+    """The entry of this very claim. A user's claim may have the same id, and has none."""
+    listing = listings().get(claim.id)
+    return listing if listing is not None and listing.claim is claim else None
+
+
+def paper_claims() -> dict[str, Claim | LowerBound]:
     """The paper's claims by id, in the order of the table."""
     return {name: listing.claim for name, listing in listings().items()}
 
@@ -34,13 +43,21 @@ def paper_claims() -> dict[str, Claim]:
 def encodings() -> dict[str, Encoding]:
     from verified.engines.encoding import Encoding
 
-    package, found = _package("smt"), {}
+    return {each.claim: each for each in _encoded() if isinstance(each, Encoding)}
+
+
+@cache
+def game_encodings() -> dict[str, GameEncoding]:
+    from verified.engines.games import GameEncoding
+
+    return {each.claim: each for each in _encoded() if isinstance(each, GameEncoding)}
+
+
+def _encoded() -> Iterator[object]:
+    package = _package("smt")
     for entry in pkgutil.iter_modules(package.__path__):
         for value in vars(importlib.import_module(f"{package.__name__}.{entry.name}")).values():
-            for each in value if isinstance(value, list | tuple) else [value]:
-                if isinstance(each, Encoding):
-                    found[each.claim] = each
-    return found
+            yield from value if isinstance(value, list | tuple) else [value]
 
 
 def _package(folder: str) -> ModuleType:

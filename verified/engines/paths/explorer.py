@@ -47,9 +47,9 @@ class Explorer:
         self._measured = 0
         self._members = self._class_members()
 
-    def explore(self, prefix: Prefix, seconds: float) -> tuple[Tally, list[Prefix]]:
+    def explore(self, prefix: Prefix, seconds: float | None) -> tuple[Tally, list[Prefix]]:
         """What lies below `prefix`, and the subtrees that there was no time for."""
-        tally, trail, until = Tally(), Trail(prefix), time.monotonic() + seconds
+        tally, trail, start = Tally(), Trail(prefix), time.monotonic()
         calls, dice = self.space.solver_calls, random.getstate()
         if self.space.counts:
             tally.expected = sum(self.reasoner.size(state) for state in self._members)
@@ -59,8 +59,9 @@ class Explorer:
                 self._walk(trail, tally)
                 if tally.counterexample and not self.space.counts:
                     break
-                if time.monotonic() > until or (
-                    self._walked % 16 == 0 and self.walker.load() > MOST_CACHED_BYTES
+                if seconds is not None and (
+                    time.monotonic() > start + seconds
+                    or (self._walked % 16 == 0 and self.walker.load() > MOST_CACHED_BYTES)
                 ):
                     return tally, trail.remaining()
                 if not trail.advance():

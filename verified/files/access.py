@@ -1,0 +1,118 @@
+"""Reading and writing whole files, with errors that name the file and the cause."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import stat
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from verified.model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MOST_BYTES = 64 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {_cause(error)}") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MOST_BYTES >> 20} MB")
+    return data
+
+
+def read_text(path: PathLike) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding."""
+    data = read_bytes(path)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and b"\0" in data[:2] and data.count(0) * 4 > len(data):
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            raise InputError(f"{path} is not a text file")
+        if not text.strip():
+            raise InputError(f"{path} is empty")
+        return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff"), encoding
+    raise InputError(f"{path} is not text in {marked or 'UTF-8 or Windows-1252'}; save it as UTF-8")
+
+
+def parse_json(text: str, path: PathLike, number: Callable[[str], Any] = str) -> Any:
+    """JSON in which no key is repeated. A number that is not whole is left to `number`."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            seen: set[str] = set()
+            for key, _ in pairs:
+                if key in seen:
+                    raise InputError(f"{path}: the name {key!r} is repeated")
+                seen.add(key)
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_float=number, parse_constant=number)
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path} is not JSON: {error.msg} at {place}") from None
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{path} holds a number with too many digits") from None
+
+
+def read_json(path: PathLike) -> Any:
+    return parse_json(read_text(path)[0], path)
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse before a long run what would fail after it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a directory")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no directory {target.parent}")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def write(path: PathLike, content: str | bytes) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        if os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode):
+            Path(path).write_bytes(data)  # A device or a pipe must not be replaced.
+            return
+        try:
+            partial.write_bytes(data)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {_cause(error)}") from None
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

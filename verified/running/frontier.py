@@ -1,0 +1,69 @@
+"""The state of one job: the subtrees that are waiting, being walked and done."""
+
+from __future__ import annotations
+
+from sortedcontainers import SortedDict, SortedSet
+
+from verified.engines.paths.tally import Prefix, Tally, share_of
+from verified.model.results import Result
+from verified.running.jobs import Job, Slice, conclude, given_up
+
+
+class Frontier:
+    """Prefixes sort in the order of a depth-first walk, and a job ends where one walk would end.
+
+    So the result does not depend on how the tree was divided, or on who finished first.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.waiting = SortedSet([()])
+        self.walking: set[Prefix] = set()
+        self._done = SortedDict()
+        self._end: Prefix | None = None
+
+    def take(self, after: Prefix | None) -> Prefix:
+        """The subtree next to the worker's last, which its caches suit, or else the largest."""
+        place = len(self.waiting) if after is None else self.waiting.bisect_right(after)
+        prefix: Prefix
+        if place < len(self.waiting):
+            prefix = self.waiting[place]
+        else:
+            prefix = min(reversed(self.waiting), key=len)
+        self.waiting.remove(prefix)
+        self.walking.add(prefix)
+        return prefix
+
+    def matters(self, prefix: Prefix) -> bool:
+        return self._end is None or prefix <= self._end
+
+    def give_back(self, prefix: Prefix) -> None:
+        self.walking.discard(prefix)
+        if self.matters(prefix):
+            self.waiting.add(prefix)
+
+    def record(self, prefix: Prefix, done: Slice) -> None:
+        self.walking.discard(prefix)
+        self._done[prefix] = done
+        found = done.found
+        # A count of profiles goes on past a failure, to say how many fail.
+        refuted = isinstance(found, Tally) and found.counterexample and found.expected is None
+        if self.matters(prefix) and (refuted or done.undecided):
+            self._end = prefix
+            del self.waiting[self.waiting.bisect_right(prefix) :]
+        self.waiting.update(filter(self.matters, done.remaining))
+
+    @property
+    def settled(self) -> bool:
+        return not self.waiting and not any(map(self.matters, self.walking))
+
+    @property
+    def share_done(self) -> float:
+        return max(0.0, 1 - sum(map(share_of, (*self.waiting, *self.walking))))
+
+    def result(self) -> Result:
+        return conclude(self.job, [done for at, done in self._done.items() if self.matters(at)])
+
+    def cut_short(self, reason: str) -> Result:
+        """Unknown, unless a counterexample has been confirmed somewhere."""
+        return conclude(self.job, [*self._done.values(), given_up(reason)])

@@ -1,0 +1,206 @@
+"""One engine on one claim at one size: a slice of that work, and the result of all the slices."""
+
+from __future__ import annotations
+
+import importlib
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from verified.engines.inspection import unreached
+from verified.engines.paths.tally import Prefix, Tally
+from verified.model.claims import Claim
+from verified.model.errors import SuiteError, Undecided
+from verified.model.existence import wanted_by
+from verified.model.lower_bounds import LowerBound
+from verified.model.results import ALL_REAL, Result, Verdict
+from verified.running import catalogue
+from verified.running.loading import Found
+
+if TYPE_CHECKING:
+    from verified.engines.paths.explorer import Explorer
+
+PROVE = "prove"
+
+_MODULES = {
+    "symbolic": ("paths.explorer", "symbolic.regions"),
+    "exhaustive": ("paths.explorer", "exhaustive.boxes"),
+    "encoding": ("encoding",),
+    "random": ("sampling.hunt",),
+    "adversary": ("games",),
+    PROVE: ("every_m",),
+}
+ENGINES = tuple(name for name in _MODULES if name != PROVE)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    found: Found
+    engine: str
+    agents: int
+    goods: int | None
+    levels: int | None = None
+    seed: int = 0
+
+    @property
+    def key(self) -> str:
+        return repr((self.found.claim.id, self.engine, *self.size, self.levels, self.seed))
+
+    @property
+    def size(self) -> tuple[int, int | None]:
+        return self.agents, self.goods
+
+    def result(self, verdict: Verdict, reason: str | None = None) -> Result:
+        return Result(self.found.claim.id, self.engine, *self.size, verdict, reason=reason)
+
+
+@dataclass(frozen=True)
+class Slice:
+    """What one task found: part of a tree of paths, or the whole result of a job with no parts."""
+
+    found: Tally | Result
+    remaining: tuple[Prefix, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def undecided(self) -> bool:
+        if isinstance(self.found, Result):
+            return self.found.verdict is Verdict.UNKNOWN
+        return self.found.undecided is not None
+
+
+def given_up(reason: str) -> Slice:
+    return Slice(Tally(undecided=Undecided(reason)))
+
+
+def preload(engine: str) -> None:
+    """Import an engine once, before the processes that will use it are forked."""
+    for module in _MODULES[engine]:
+        importlib.import_module(f"verified.engines.{module}")
+
+
+class Bench:
+    """Where a worker does slices. It keeps what it has learnt about the jobs that are still open."""
+
+    def __init__(self) -> None:
+        self._explorers: dict[str, tuple[Explorer, str]] = {}
+
+    def keep_only(self, keys: Collection[str]) -> None:
+        kept = [(key, each) for key, each in self._explorers.items() if key in keys]
+        self._explorers = dict(kept[-2:])
+
+    def work(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
+        start = time.perf_counter()
+        try:
+            whole = _at_once(job)
+            done = Slice(whole) if whole else self._explore(job, prefix, seconds)
+        except Undecided as undecided:
+            done = given_up(str(undecided))
+        if done.undecided:
+            self._explorers.pop(job.key, None)
+        return replace(done, seconds=time.perf_counter() - start)
+
+    def _explore(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
+        from verified.engines.paths.explorer import Explorer
+
+        claim, goods = job.found.claim, job.goods
+        assert isinstance(claim, Claim) and goods is not None
+        explorer_of = partial(Explorer, claim, job.agents, goods)
+        if job.key not in self._explorers and job.engine == "symbolic":
+            from verified.engines.symbolic.regions import Regions
+
+            regions = partial(Regions, claim.utilities, claim.functions(job.agents), goods)
+            self._explorers[job.key] = explorer_of(regions), f"all {claim.utilities.name} utilities"
+        elif job.key not in self._explorers:
+            from verified.engines.exhaustive.boxes import NeedsLevels, Profiles
+            from verified.engines.exhaustive.scopes import families
+            from verified.engines.exhaustive.tables import table_of
+
+            *order_types, family = families(claim.utilities, goods, job.levels)
+            # Whether order types cover the code is known only at the end, so they go in one piece.
+            for each in order_types if not prefix else ():
+                tally, _ = explorer_of(partial(Profiles, table_of(each))).explore((), None)
+                if not isinstance(tally.undecided, NeedsLevels):
+                    tally.scope = f"{each.describe()}, {ALL_REAL}"
+                    return Slice(tally)
+            profiles = partial(Profiles, table_of(family))
+            self._explorers[job.key] = explorer_of(profiles), family.describe()
+        explorer, scope = self._explorers[job.key]
+        tally, remaining = explorer.explore(prefix, seconds)
+        tally.scope = scope
+        return Slice(tally, tuple(remaining))
+
+
+def _at_once(job: Job) -> Result | None:
+    """The result of a job that cannot be divided, or None if it can."""
+    claim, agents, goods = job.found.claim, job.agents, job.goods
+    if goods is None:
+        from verified.engines.every_m import prove
+
+        assert isinstance(claim, Claim)
+        return prove(claim, agents)
+    if not claim.applies_to(goods):
+        return job.result(Verdict.VACUOUS, f"the claim is not about m = {goods}")
+    if isinstance(claim, LowerBound):
+        from verified.engines import games
+
+        if job.engine == "adversary":
+            return games.check_adversary(claim, agents, goods)
+        return games.check(claim, catalogue.game_encodings()[claim.id], agents, goods)
+    if job.engine == "encoding":
+        from verified.engines.encoding import check
+
+        return check(claim, catalogue.encodings()[claim.id], agents, goods)
+    if job.engine == "random":
+        from verified.engines.sampling.hunt import hunt
+
+        return hunt(claim, agents, goods, job.seed)
+    if job.engine == "symbolic" and wanted_by(claim) is not None:
+        from verified.engines.symbolic.existence import search_for_instance
+
+        return search_for_instance(claim, agents, goods)
+    return None
+
+
+def conclude(job: Job, slices: list[Slice]) -> Result:
+    """The result of a job from its slices, in the order of the tree."""
+    result = next((each.found for each in slices if isinstance(each.found, Result)), None)
+    if result is None:
+        total = Tally()
+        for each in slices:
+            assert isinstance(each.found, Tally)
+            total.add(each.found)
+        result = _judged(job, total)
+    found = result.counterexample and replace(result.counterexample, source=job.found.source)
+    return replace(result, counterexample=found, seconds=sum(each.seconds for each in slices))
+
+
+def _judged(job: Job, total: Tally) -> Result:
+    claim = job.found.claim
+    result = replace(job.result(Verdict.HOLDS), scope=total.scope, solver_calls=total.solver_calls)
+    if total.expected is not None and total.undecided is None:
+        if total.profiles + total.excluded != total.expected:
+            counted = total.profiles + total.excluded
+            raise SuiteError(f"{claim.id}: the leaves hold {counted} of {total.expected} profiles")
+        # With choices, a profile can fail or be excluded in one way and not in another.
+        profiles = total.expected if total.chose and total.excluded else int(total.profiles)
+        failing = None if total.chose and total.failing else int(total.failing)
+        result = replace(result, profiles=profiles if total.paths else 0, failing_profiles=failing)
+    if total.counterexample is not None:
+        found = total.counterexample
+        return replace(result, verdict=Verdict.REFUTED, paths=total.paths, counterexample=found)
+    if total.undecided is not None:
+        return replace(result, verdict=Verdict.UNKNOWN, reason=str(total.undecided))
+    if not total.paths:
+        return replace(result, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions")
+    assert isinstance(claim, Claim) and job.goods is not None
+    return replace(
+        result,
+        paths=total.paths,
+        max_queries=total.max_queries,
+        query_bound=claim.query_bound(job.goods, job.agents),
+        max_blocks=total.max_blocks,
+        unreached=unreached(claim, total.reached),
+    )

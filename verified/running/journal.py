@@ -1,0 +1,128 @@
+"""Finished slices in SQLite, so that the same command, run again, goes on where it stopped."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from verified.engines.paths.tally import Prefix, Tally
+from verified.files.access import PathLike, parse_json, require_writable
+from verified.files.counterexamples import counterexample_from, counterexample_json
+from verified.files.fields import Field, number_json
+from verified.files.results import result_from, result_json
+from verified.model.errors import InputError
+from verified.model.results import Result
+from verified.running.jobs import Job, Slice
+
+FORMAT = 1
+
+_APPLICATION = 0x56455249  # "VERI"
+_SHARES = ("profiles", "excluded", "failing")
+_COUNTS = ("paths", "max_queries", "max_blocks", "solver_calls")
+
+
+class Journal:
+    def __init__(self, path: PathLike, made_for: Mapping[str, str]) -> None:
+        """Open or start a journal. `made_for` maps each thing that must not change to a digest."""
+        require_writable(path)
+        self._path, self._seal = str(path), json.dumps(made_for, sort_keys=True)
+        with self._explained():
+            self._database = sqlite3.connect(path, timeout=1, isolation_level=None)
+            try:
+                self._open(made_for)
+            except BaseException:
+                self.close()
+                raise
+
+    def close(self) -> None:
+        self._database.close()
+
+    def record(self, job: Job, prefix: Prefix, done: Slice) -> None:
+        place, text = _place(job, prefix), json.dumps(_slice_json(done))
+        with self._explained():
+            row = place, text, self._checksum(place, text)
+            self._database.execute("INSERT OR REPLACE INTO slices VALUES (?, ?, ?)", row)
+
+    def recall(self, job: Job, prefix: Prefix) -> Slice | None:
+        place = _place(job, prefix)
+        with self._explained():
+            query = "SELECT found, checksum FROM slices WHERE place = ?"
+            row = self._database.execute(query, (place,)).fetchone()
+        if row is None:
+            return None
+        if row[1] != self._checksum(place, row[0]):
+            raise InputError(f"the journal {self._path} is damaged; name another file to start over")
+        return _slice_from(Field(parse_json(row[0], self._path), self._path))
+
+    def _open(self, made_for: Mapping[str, str]) -> None:
+        run = self._database.execute
+        # A killed run loses nothing that was written. Only a power cut can, and it is then redone.
+        run("PRAGMA synchronous = OFF")
+        run("BEGIN IMMEDIATE")
+        if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            run(f"PRAGMA application_id = {_APPLICATION}")
+            run(f"PRAGMA user_version = {FORMAT}")
+            run("CREATE TABLE made_for (what TEXT PRIMARY KEY, digest TEXT)")
+            run("CREATE TABLE slices (place TEXT PRIMARY KEY, found TEXT, checksum TEXT)")
+            self._database.executemany("INSERT INTO made_for VALUES (?, ?)", made_for.items())
+        run("COMMIT")
+        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+            raise InputError(f"{self._path} is a database, but not a journal")
+        Field({"format": run("PRAGMA user_version").fetchone()[0]}, self._path).require_format(FORMAT)
+        stored = dict(run("SELECT what, digest FROM made_for").fetchall())
+        for what, digest in made_for.items():
+            if stored.get(what) != digest:
+                raise InputError(
+                    f"the journal {self._path} was made for {what}; name another file to start over"
+                )
+
+    def _checksum(self, place: str, text: object) -> str:
+        return hashlib.sha256(f"{self._seal}\n{place}\n{text}".encode()).hexdigest()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeError) as error:
+            raise InputError(f"cannot use {self._path} as a journal: {error}") from None
+
+
+def _place(job: Job, prefix: Prefix) -> str:
+    return f"{job.key} {json.dumps(prefix)}"
+
+
+def _slice_json(done: Slice) -> dict[str, Any]:
+    found = done.found
+    if isinstance(found, Result):
+        return {"result": result_json(found), "milliseconds": int(done.seconds * 1000)}
+    return {
+        **{name: number_json(getattr(found, name)) for name in _SHARES},
+        **{name: getattr(found, name) for name in (*_COUNTS, "expected", "chose", "scope")},
+        "reached": sorted(found.reached),
+        "counterexample": found.counterexample and counterexample_json(found.counterexample),
+        "remaining": done.remaining,
+        "milliseconds": int(done.seconds * 1000),
+    }
+
+
+def _slice_from(field: Field) -> Slice:
+    seconds = field["milliseconds"].whole() / 1000
+    if "result" in field:
+        return Slice(result_from(field["result"]), (), seconds)
+    tally = Tally(chose=field["chose"].value is True, scope=field["scope"].text())
+    for name in _SHARES:
+        setattr(tally, name, field[name].number())
+    for name in (*_COUNTS, "expected") if "expected" in field else _COUNTS:
+        setattr(tally, name, field[name].whole())
+    tally.reached = {each.text() for each in field["reached"].items()}
+    if "counterexample" in field:
+        tally.counterexample = counterexample_from(field["counterexample"])
+    remaining = tuple(
+        tuple((taken.whole(), count.whole(1)) for taken, count in (f.items(2) for f in each.items()))
+        for each in field["remaining"].items()
+    )
+    return Slice(tally, remaining, seconds)

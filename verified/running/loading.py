@@ -1,0 +1,161 @@
+"""From what a user types, a claim id or FILE.py[::NAME], to claims."""
+
+from __future__ import annotations
+
+import difflib
+import itertools
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import redirect_stdout
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import ModuleType
+
+from verified.files.access import PathLike, read_bytes
+from verified.model.claims import Claim
+from verified.model.errors import InputError, Undecided
+from verified.model.lower_bounds import LowerBound
+from verified.model.source import describe_error, is_machinery
+from verified.running.catalogue import listings
+
+Statement = Claim | LowerBound
+Target = Statement | PathLike
+
+_serial = itertools.count()
+_siblings: set[str] = set()
+"""The modules that claim files have imported from beside themselves."""
+
+
+@dataclass(frozen=True)
+class Found:
+    claim: Statement
+    source: str | None = None
+    """The claim file, if it came from one."""
+    files: tuple[tuple[str, bytes], ...] = ()
+    """That file first, then the modules beside it that it imported, by relative path."""
+
+
+def find(targets: Iterable[Target]) -> list[Found]:
+    found: dict[str, Found] = {}
+    loaded: dict[str, dict[str, Found]] = {}
+    for each in (each for target in targets for each in _named(target, loaded)):
+        other = found.setdefault(each.claim.id, each)
+        if other.claim is not each.claim:
+            raise InputError(f"two claims are called {each.claim.id}; give one another `id=`")
+    if not found:
+        raise InputError("name a claim or a claim file; `verified list` shows the paper's claims")
+    return list(found.values())
+
+
+def find_one(target: Target) -> Found:
+    found = find([target])
+    if len(found) > 1:
+        names = ", ".join(each.claim.id for each in found)
+        raise InputError(f"{target} has several claims ({names}); name one as FILE.py::NAME")
+    return found[0]
+
+
+def find_function(target: str) -> object:
+    """What FILE.py::NAME names, whether or not it is a claim."""
+    path, _, name = target.partition("::")
+    if not name:
+        return find_one(target).claim
+    names = {key: value for key, value in vars(_run(path)[0]).items() if callable(value)}
+    if name not in names:
+        raise InputError(f"{path} has no function {name}{nearest(name, names)}")
+    return names[name]
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+def claims_in(module: ModuleType) -> dict[str, Claim]:
+    """The claims that a module states, by variable. Those that it merely imports are left out."""
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if isinstance(value, Claim) and value.stated_in == module.__name__
+    }
+
+
+def _named(target: Target, loaded: dict[str, dict[str, Found]]) -> list[Found]:
+    if isinstance(target, Claim | LowerBound):
+        return [Found(target)]
+    if not isinstance(target, str | os.PathLike):
+        raise InputError(f"{target!r} is not a claim; decorate the function with @claim")
+    text = os.fspath(target)
+    path, _, name = text.partition("::")
+    if not (name or path.endswith(".py") or os.sep in path):
+        if text in listings():
+            return [Found(listings()[text].claim)]
+        if not os.path.exists(path):
+            hint = nearest(text, listings()) or "; `verified list` shows them all"
+            raise InputError(f"there is no claim {text}{hint}")
+    key = os.path.realpath(path)
+    if key not in loaded:
+        loaded[key] = _load(path)
+    claims = loaded[key]
+    if not name:
+        return list(claims.values())
+    named = {**{each.claim.id: each for each in claims.values()}, **claims}
+    if name not in named:
+        hint = nearest(name, named) or f"; it has {', '.join(claims)}"
+        raise InputError(f"{path} has no claim {name}{hint}")
+    return [named[name]]
+
+
+def _load(path: str) -> dict[str, Found]:
+    module, files = _run(path)
+    claims = claims_in(module)
+    if not claims:
+        raise InputError(f"{path} states no claim; decorate a function with @claim(...)")
+    distinct = set(claims.values())
+    found: dict[Claim, Found] = {}
+    for name, each in claims.items():
+        # Claims on one function share its name, unless their variables tell them apart.
+        clashes = sum(other.id == each.id for other in distinct) > 1
+        found.setdefault(each, Found(replace(each, id=name) if clashes else each, path, files))
+    return {name: found[each] for name, each in claims.items()}
+
+
+def _run(path: str) -> tuple[ModuleType, tuple[tuple[str, bytes], ...]]:
+    """Run a claim file afresh, as Python would run a script, but not as `__main__`."""
+    source, place = read_bytes(path), Path(path).resolve()
+    if place.suffix != ".py":
+        raise InputError(f"{path} is not a claim file: its name must end in .py")
+    module = ModuleType(f"_claims_{next(_serial)}")
+    module.__file__ = str(place)
+    while _siblings:
+        sys.modules.pop(_siblings.pop(), None)
+    sys.modules[module.__name__] = module
+    before, folder = set(sys.modules), str(place.parent)
+    sys.path[:] = [folder, *(entry for entry in sys.path if entry != folder)]
+    try:
+        with redirect_stdout(sys.stderr):
+            exec(compile(source, str(place), "exec", dont_inherit=True), vars(module))
+    except SyntaxError as error:
+        where = path if error.filename in (None, str(place)) else error.filename
+        raise InputError(f"{where}:{error.lineno or 1}: syntax error: {error.msg}") from None
+    except (Exception, SystemExit, Undecided) as error:
+        described = describe_error(error).removeprefix("InputError: ")
+        raise InputError(f"{path} could not be loaded: {described}") from None
+    finally:
+        beside = _modules_beside(place.parent)
+        _siblings.update(beside.keys() - before)
+    others = sorted(set(beside.values()) - {place})
+    files = ((str(each.relative_to(place.parent)), read_bytes(each)) for each in others)
+    return module, ((place.name, source), *files)
+
+
+def _modules_beside(folder: Path) -> dict[str, Path]:
+    found = {}
+    for name, module in list(sys.modules.items()):
+        file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+        stem = os.path.join(folder, *name.split("."))
+        beside = file in (f"{stem}.py", os.path.join(stem, "__init__.py"))
+        if file and beside and not is_machinery(file) and not name.startswith("verified"):
+            found[name] = Path(file)
+    return found

@@ -1,0 +1,138 @@
+"""Which sizes and engines a request stands for. What cannot be run is refused here, at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from verified.engines.inspection import marks
+from verified.model.claims import Claim, as_range
+from verified.model.classes import MOST_GOODS_FOR_TABLES, whole_number
+from verified.model.errors import InputError
+from verified.model.listing import Listing
+from verified.model.lower_bounds import LowerBound
+from verified.model.notation import span_text
+from verified.model.results import MOST_AGENTS, MOST_GOODS
+from verified.running import catalogue
+from verified.running.jobs import ENGINES, PROVE, Job
+from verified.running.loading import Found, nearest
+
+MOST_SIZES = 10_000
+
+_DEFAULT_GOODS = range(6)
+_DEFAULT_SAMPLED_GOODS = (*range(9), 12, 20, 50, 200)
+
+
+def check_plan(
+    found: Found,
+    engine: str | None,
+    goods: int | range | None,
+    agents: int | range | None,
+    levels: int | None,
+    seed: int,
+) -> list[Job]:
+    claim = found.claim
+    engine = _engine(found, engine or ("exhaustive" if levels is not None else None))
+    if levels is not None and engine != "exhaustive":
+        raise InputError(f"--levels is for the exhaustive engine, not the {engine} one")
+    counts, listing = _agents(found, agents), catalogue.listing_of(claim)
+    reach = dict(listing.sizes(engine, deep=False)) if listing and engine != "random" else {}
+    if goods is not None:
+        wanted = dict.fromkeys(counts, _goods(goods))
+    elif reach:
+        wanted = {n: range(reach.get(n, min(reach.values())) + 1) for n in counts}
+    elif claim.goods is not None and len(claim.goods[:7]) < 7:
+        wanted = dict.fromkeys(counts, claim.goods)
+    else:
+        sampled = engine == "random" and not claim.utilities.needs_table
+        wanted = dict.fromkeys(counts, _DEFAULT_SAMPLED_GOODS if sampled else _DEFAULT_GOODS)
+    series = _series(found, engine, wanted, levels, whole_number("the seed", seed, 0))
+    _require_fit(series[-1])
+    return series
+
+
+def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
+    if isinstance(found.claim, LowerBound):
+        raise InputError(f"{found.claim.id} is a lower bound; `check` it for some numbers of goods")
+    _require_steps(found.claim)
+    return [Job(found, PROVE, count, None) for count in _agents(found, agents)]
+
+
+def paper_plan(listing: Listing, *, deep: bool) -> Iterator[list[Job]]:
+    found = Found(listing.claim)
+    for engine in listing.reach:
+        sizes = dict(listing.sizes(engine, deep=deep))
+        # Sampling is for large instances; the other engines cover the small ones.
+        wanted = {n: range(m if engine == "random" else 0, m + 1) for n, m in sizes.items()}
+        if wanted:
+            yield _series(found, engine, wanted, None, 0)
+    yield [Job(found, PROVE, n, None) for n, slow in listing.prove.items() if deep or not slow]
+
+
+def _series(
+    found: Found,
+    engine: str,
+    wanted: dict[int, range] | dict[int, Sequence[int]],
+    levels: int | None,
+    seed: int,
+) -> list[Job]:
+    sizes = sorted((m, n) for n, goods in wanted.items() for m in goods)
+    sizes = [(m, n) for m, n in sizes if found.claim.applies_to(m)] or sizes[-1:]
+    return [Job(found, engine, n, m, levels, seed) for m, n in sizes]
+
+
+def _engine(found: Found, engine: str | None) -> str:
+    claim = found.claim
+    if engine is not None and engine not in ENGINES:
+        hint = nearest(engine, ENGINES) or f"; there are {', '.join(ENGINES)}"
+        raise InputError(f"there is no engine {engine}{hint}")
+    if isinstance(claim, LowerBound):
+        if engine not in (None, "encoding", "adversary"):
+            raise InputError(f"{claim.id} is a lower bound: its engines are encoding and adversary")
+        return engine or "encoding"
+    _require_steps(claim)
+    if engine == "adversary":
+        raise InputError(f"the adversary engine is for lower bounds, and {claim.id} is none")
+    if engine == "encoding" and not (catalogue.listing_of(claim) and claim.id in catalogue.encodings()):
+        raise InputError(f"{claim.id} has no encoding; `verified list` shows which claims have one")
+    return engine or "symbolic"
+
+
+def _agents(found: Found, agents: int | range | None) -> range:
+    stated = found.claim.agents
+    counts = stated if agents is None else as_range("--agents", agents, 1)
+    if counts[-1] > MOST_AGENTS:
+        raise InputError(f"a check is limited to {MOST_AGENTS} agents; choose some with --agents")
+    if any(count not in stated for count in counts):
+        about = span_text(list(stated[: MOST_AGENTS + 1]))
+        raise InputError(f"{found.claim.id} is about {about} agents, not {span_text(list(counts))}")
+    return counts
+
+
+def _goods(goods: int | range) -> Sequence[int]:
+    sizes = as_range("--goods", goods, 0)
+    if sizes[-1] > MOST_GOODS:
+        raise InputError(f"a check is limited to {MOST_GOODS:,} goods; `prove` covers every m")
+    if len(sizes) > MOST_SIZES:
+        raise InputError(f"a check is limited to {MOST_SIZES:,} sizes; `prove` covers every m")
+    return sizes
+
+
+def _require_steps(claim: Claim) -> None:
+    """A mistyped name would check nothing, and the claim would hold."""
+    stated = marks(claim)[1]
+    for name in sorted(claim.steps or ()):
+        if name not in stated:
+            raise InputError(f'{claim.id} has no step "{name}"{nearest(name, stated)}')
+
+
+def _require_fit(job: Job) -> None:
+    utilities, goods = job.found.claim.utilities, job.goods or 0
+    if job.engine == "exhaustive":
+        from verified.engines.exhaustive.scopes import families
+
+        families(utilities, goods, job.levels)[-1].require_fit()
+    elif utilities.needs_table and goods > MOST_GOODS_FOR_TABLES:
+        raise InputError(
+            f"{utilities.name} utilities need a value for each of the 2^m sets, "
+            f"so they are limited to {MOST_GOODS_FOR_TABLES} goods"
+        )
