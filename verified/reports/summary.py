@@ -1,0 +1,136 @@
+"""One row for each claim: what all its results come to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from verified.model.notation import span_text
+from verified.model.results import Counterexample, Result, Verdict, overall
+
+HEADINGS = ("claim", "statement", "verdict", "scope", "queries / bound")
+
+
+@dataclass(frozen=True)
+class Summary:
+    claim: str
+    about: str
+    results: tuple[Result, ...]
+    expected: Verdict | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(self.results)
+
+    @property
+    def surprising(self) -> bool:
+        """Whether some engine does not find what the claim's spec records."""
+        if self.expected is None:
+            return False
+        wanted = self.expected.exit_code
+        return any(overall(results).exit_code != wanted for results in self.by_engine.values())
+
+    @property
+    def by_engine(self) -> dict[str, list[Result]]:
+        engines: dict[str, list[Result]] = {}
+        for result in self.results:
+            engines.setdefault(result.engine, []).append(result)
+        return engines
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        found = [result.counterexample for result in self.results if result.counterexample]
+        return min(found, key=lambda each: each.instance.goods, default=None)
+
+    @property
+    def verdict_text(self) -> str:
+        if self.verdict is Verdict.PROVED:
+            proved = [r.agents for r in self.results if r.verdict is Verdict.PROVED]
+            some = len(proved) < len({result.agents for result in self.results})
+            return "proved for every m" + (f" (n = {span_text(proved)})" if some else "")
+        if self.counterexample is not None:
+            return f"refuted at m = {self.counterexample.instance.goods}"
+        return self.verdict.value
+
+    @property
+    def scopes(self) -> list[str]:
+        """For each engine, the sizes that it settled."""
+        several = len({result.agents for result in self.results}) > 1
+        return [f"{engine} {_sizes(results, several)}" for engine, results in self.by_engine.items()]
+
+    @property
+    def worst_cases(self) -> list[Result]:
+        """For the most agents, each size at which the queries were counted, by the best engine."""
+        counted = [r for r in self.results if r.max_queries is not None and r.goods is not None]
+        for engine in ("symbolic", "exhaustive", "random", "adversary"):
+            own = [result for result in counted if result.engine == engine]
+            if own:
+                return [r for r in own if r.agents == max(each.agents for each in own)]
+        return []
+
+    @property
+    def queries_text(self) -> str:
+        if not self.worst_cases or self.verdict is Verdict.REFUTED:
+            return ""
+        last = self.worst_cases[-1]
+        if last.query_bound is None:
+            return ""
+        several = len({result.agents for result in self.results}) > 1
+        size = f"m = {last.goods}" + (f", n = {last.agents}" if several else "")
+        sign = ">=" if last.engine == "adversary" else "<="
+        return f"{last.max_queries} {sign} {last.query_bound} at {size}"
+
+    @property
+    def unreached(self) -> list[str]:
+        """The cases and steps of the code, then of the text, that no instance in scope reached."""
+        if self.verdict is Verdict.REFUTED:
+            return []
+        code = _never(r for r in self.results if r.engine != "encoding")
+        text = _never(r for r in self.results if r.engine == "encoding")
+        return [*code, *(f"{name} (in the encoding)" for name in text if name not in code)]
+
+    @property
+    def rests_on(self) -> list[str]:
+        return list(dict.fromkeys(name for r in self.results for name in r.rests_on or ()))
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know beside the verdict."""
+        notes = []
+        if self.surprising:
+            notes.append(f"NOT AS RECORDED: its spec says that it is {self.expected}")
+        for result in self.results:
+            if result.verdict is Verdict.UNKNOWN or self.verdict is Verdict.VACUOUS:
+                size = "" if result.goods is None else f", m = {result.goods}"
+                notes.append(f"{result.engine}, n = {result.agents}{size}: {result.reason}")
+        if self.verdict is Verdict.VACUOUS:
+            notes = notes[-1:]
+        if self.unreached:
+            notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
+        return notes
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return self.claim, self.about, self.verdict_text, "; ".join(self.scopes), self.queries_text
+
+
+def _never(results: Iterable[Result]) -> list[str]:
+    lists = [result.unreached for result in results if result.unreached is not None]
+    return [name for name in lists[0] if all(name in each for each in lists)] if lists else []
+
+
+def _sizes(results: Sequence[Result], several: bool) -> str:
+    last = results[-1]
+    if last.verdict is Verdict.REFUTED:
+        goods = last.counterexample.instance.goods if last.counterexample else last.goods
+        return f"fails at m = {goods}" + (f", n = {last.agents}" if several else "")
+    settled: dict[int, list[int]] = {}
+    for result in results:
+        if result.verdict is not Verdict.UNKNOWN:
+            sizes = settled.setdefault(result.agents, [])
+            sizes += [] if result.goods is None else [result.goods]
+    spans: dict[str, list[int]] = {}
+    for agents, sizes in sorted(settled.items()):
+        spans.setdefault(f"m = {span_text(sizes)}" if sizes else "every m", []).append(agents)
+    parts = [span + (f" (n = {span_text(n)})" if several else "") for span, n in spans.items()]
+    return ", ".join(parts) or "unknown"

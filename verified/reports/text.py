@@ -1,0 +1,72 @@
+"""Plain text. Nothing here is markup, and no control character of a user's gets through."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from verified.model.notation import counted
+from verified.model.results import Counterexample, Result, Verdict
+from verified.reports.exhibit import exhibit
+from verified.reports.summary import Summary
+
+_UNPRINTABLE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """
+    >>> printable("a\\x1b[2Jb")
+    'a\\\\x1b[2Jb'
+    """
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for name, *cells in table:
+        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+
+
+def counterexample_text(found: Counterexample, *, queries: bool = False) -> str:
+    shown = exhibit(found)
+    lines = [
+        *aligned(shown.table),
+        *shown.notes,
+        *shown.facts,
+        shown.failure,
+        *(f"  {line}" for line in shown.explanation),
+    ]
+    if queries:
+        lines += [f"Queries: {len(shown.queries)}", *(f"  {line}" for line in shown.queries)]
+    return printable("\n".join([f"{shown.title}:", *(f"  {line}" for line in lines)]))
+
+
+def summary_text(summary: Summary, *, queries: bool = False) -> str:
+    lines = [f"{summary.claim}: {summary.verdict_text}"]
+    for scope, results in zip(summary.scopes, summary.by_engine.values(), strict=True):
+        lines.append(f"  {scope}{_extent(results)}")
+    if summary.worst_cases and summary.verdict is not Verdict.REFUTED:
+        last = summary.worst_cases[-1]
+        most = summary.queries_text or f"{last.max_queries} at m = {last.goods}"
+        lines.append(f"  most queries{' seen' if last.engine == 'random' else ''}: {most}")
+    if summary.rests_on:
+        lines.append(f"  rests on: {', '.join(summary.rests_on)}")
+    lines += [f"  {note}" for note in summary.notes]
+    if summary.counterexample is not None:
+        lines += ["", counterexample_text(summary.counterexample, queries=queries)]
+    return printable("\n".join(lines))
+
+
+def _extent(results: Sequence[Result]) -> str:
+    """What was covered at the last size that was settled."""
+    last = next((r for r in reversed(results) if r.verdict is not Verdict.UNKNOWN), None)
+    if last is None or last.scope is None:
+        return ""
+    counts = [] if last.paths is None else [counted(last.paths, "path")]
+    if last.profiles is not None and last.engine == "exhaustive":
+        counts.append(counted(last.profiles, "profile"))
+        counts += [f"{last.failing_profiles:,} failing"] if last.failing_profiles else []
+    if last.verdict is Verdict.REFUTED and last.engine != "exhaustive":
+        counts = []
+    at = f"at m = {last.goods}, " if last.goods is not None and len(results) > 1 else ""
+    return f"; {at}{last.scope}" + (f" ({', '.join(counts)})" if counts else "")
