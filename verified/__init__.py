@@ -1,4 +1,11 @@
-"""Check fair-division algorithms: a smallest counterexample, a bounded check, or a proof."""
+"""Check fair-division algorithms: a smallest counterexample, a bounded check, or a proof.
+
+The names in `__all__` are the public interface. Those that need more than the model are imported
+when they are first used, so that stating a claim loads neither z3 nor numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from verified.model.bundle import Allocation, Bundle
 from verified.model.claims import Claim, claim
@@ -15,6 +22,31 @@ from verified.model.classes import (
 )
 from verified.model.conditions import all_of, any_of, every_good, implies, some_good
 from verified.model.errors import InputError, SuiteError
+from verified.model.existence import exists
+from verified.model.fairness import (
+    MMS,
+    PROP,
+    PROP1,
+    Balanced,
+    EF1ByEnd,
+    EF1Chores,
+    EFk,
+    EFXPositive,
+    ParetoOptimal,
+    approximate_EF1,
+    approximate_EFX,
+    approximate_MMS,
+    weighted_EF1,
+)
+from verified.model.more_classes import (
+    BudgetAdditive,
+    Chores,
+    MatroidRank,
+    Subadditive,
+    Submodular,
+    TwoValued,
+    UnitDemand,
+)
 from verified.model.oracle import Agent, Oracle
 from verified.model.primitives import case, ceil_log2, choose, fold, search, step, subroutine
 from verified.model.properties import (
@@ -30,5 +62,110 @@ from verified.model.properties import (
     partitions,
 )
 from verified.model.results import Counterexample, Instance, Result, Verdict
-from verified.model.fairness import PROP
-from verified.running.catalogue import paper_claims
+
+if TYPE_CHECKING:
+    from verified.api.checking import Interrupted, check, paper, prove, replay
+    from verified.api.enumeration import count_functions, enumerate_functions
+    from verified.engines.sampling.strategies import utility_functions
+    from verified.files.counterexamples import load_counterexample, save_counterexample
+    from verified.reports.report import Report
+    from verified.running.catalogue import paper_claims
+
+_LAZY = {
+    "api.checking": ("Interrupted", "check", "paper", "prove", "replay"),
+    "api.enumeration": ("count_functions", "enumerate_functions"),
+    "engines.sampling.strategies": ("utility_functions",),
+    "files.counterexamples": ("load_counterexample", "save_counterexample"),
+    "reports.report": ("Report",),
+    "running.catalogue": ("paper_claims",),
+}
+
+__all__ = [
+    "EF",
+    "EF1",
+    "EFX",
+    "MMS",
+    "PROP",
+    "PROP1",
+    "Additive",
+    "Agent",
+    "Allocation",
+    "Balanced",
+    "Binary",
+    "BudgetAdditive",
+    "Bundle",
+    "Chores",
+    "Claim",
+    "Contiguous",
+    "Counterexample",
+    "EF1ByEnd",
+    "EF1Chores",
+    "EFXPositive",
+    "EFk",
+    "InOrder",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "LargerPreferred",
+    "MatroidRank",
+    "Monotone",
+    "Oracle",
+    "Outcome",
+    "ParetoOptimal",
+    "Property",
+    "Report",
+    "Result",
+    "Subadditive",
+    "Submodular",
+    "SuiteError",
+    "TwoValued",
+    "UnitDemand",
+    "Unrestricted",
+    "UtilityClass",
+    "Verdict",
+    "all_of",
+    "any_of",
+    "approximate_EF1",
+    "approximate_EFX",
+    "approximate_MMS",
+    "case",
+    "ceil_log2",
+    "check",
+    "choose",
+    "claim",
+    "count_functions",
+    "enumerate_functions",
+    "every_good",
+    "exists",
+    "fold",
+    "implies",
+    "integers_up_to",
+    "k_valued",
+    "load_counterexample",
+    "max_blocks",
+    "max_queries",
+    "paper",
+    "paper_claims",
+    "partitions",
+    "prove",
+    "replay",
+    "save_counterexample",
+    "search",
+    "some_good",
+    "step",
+    "subroutine",
+    "subsets",
+    "utility_functions",
+    "weighted_EF1",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(import_module(f"verified.{module}"), name)
+        raise AttributeError(f"module 'verified' has no attribute {name!r}")
+
+    def __dir__():
+        return sorted(__all__)

@@ -55,7 +55,12 @@ def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
         "failed": counterexample.failed,
         "explanation": list(counterexample.explanation),
         "queries": [
-            {"agent": q.agent, "runs": _runs(q.bundle), "value": number_json(q.value), "line": q.line}
+            {
+                "agent": q.agent,
+                "runs": _runs(q.bundle),
+                "value": number_json(q.value),
+                "line": q.line,
+            }
             for q in counterexample.queries
         ],
     }
@@ -108,7 +113,9 @@ def _utility(field: Field, goods: int) -> StoredUtility:
         return TableUtility(tuple(each.number() for each in field["table"].items(1 << goods)))
     if "monotone" not in field:
         field.refuse('must have "additive", "monotone" or "table"')
-    sets = tuple((_set(s["runs"], goods).mask, s["value"].number()) for s in field["monotone"].items())
+    sets = tuple(
+        (_set(s["runs"], goods).mask, s["value"].number()) for s in field["monotone"].items()
+    )
     floors = field["floors"].items(goods + 1) if field.optional_items("floors") else []
     return MonotoneUtility(sets, tuple(each.number() for each in floors))
 

@@ -23,6 +23,10 @@ class Listing:
     prove: Mapping[int, bool]
     """The numbers of agents to prove it for, and whether that waits for a deep run."""
 
+    @property
+    def engines(self) -> list[str]:
+        return [*self.reach, *(["prove"] if self.prove else [])]
+
     def sizes(self, engine: str, *, deep: bool) -> Iterator[tuple[int, int]]:
         """Pairs of a number of agents and the most goods to try for them."""
         reach = self.reach.get(engine, (None, None))[deep]
@@ -33,7 +37,10 @@ class Listing:
 
 
 def holds(
-    claim: Claim | LowerBound, *, prove: bool | Mapping[int, bool] = False, **reach: tuple[Reach, Reach]
+    claim: Claim | LowerBound,
+    *,
+    prove: bool | Mapping[int, bool] = False,
+    **reach: tuple[Reach, Reach],
 ) -> Listing:
     if isinstance(prove, bool):
         prove = dict.fromkeys(claim.agents if prove else (), False)

@@ -35,7 +35,9 @@ def caller_line() -> str:
 def caller_module() -> str:
     """The name of the module whose top level is running, or ''."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
-    return next((f.f_globals.get("__name__", "") for f in frames if f.f_code.co_name == "<module>"), "")
+    return next(
+        (f.f_globals.get("__name__", "") for f in frames if f.f_code.co_name == "<module>"), ""
+    )
 
 
 def describe_error(error: BaseException) -> str:

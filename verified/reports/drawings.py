@@ -32,7 +32,9 @@ def goods_on_a_line(goods: int, allocation: Allocation) -> str:
             )
             if labelled:
                 parts += [_label(x + unit / 2, 27, first, "#000"), _label(x + unit / 2, 55, agent)]
-    parts += [_label(24, 27, "good"), _label(24, 55, "agent")] if goods <= _MOST_GOODS_LABELLED else []
+    parts += (
+        [_label(24, 27, "good"), _label(24, 55, "agent")] if goods <= _MOST_GOODS_LABELLED else []
+    )
     return _svg(56 + goods * unit, 62, "The goods in line order, coloured by their owner", parts)
 
 

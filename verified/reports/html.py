@@ -5,11 +5,11 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Iterator, Sequence
 
+from verified.model.notation import printable
 from verified.model.results import Counterexample, Verdict
 from verified.reports.drawings import envy_graph, goods_on_a_line, queries_plot
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import HEADINGS, Summary
-from verified.reports.text import printable
 
 _STYLE = """<style>
 .verified { font: 15px/1.45 system-ui, sans-serif; }
@@ -45,7 +45,9 @@ def page(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
 def fragment(summaries: Sequence[Summary]) -> str:
     parts = [_table(summaries)]
     notes = [f"{each.claim}: {note}" for each in summaries for note in each.notes]
-    notes += [f"{s.claim}: the proof rests on {', '.join(s.rests_on)}" for s in summaries if s.rests_on]
+    notes += [
+        f"{s.claim}: the proof rests on {', '.join(s.rests_on)}" for s in summaries if s.rests_on
+    ]
     if not any(each.unreached for each in summaries):
         marked = any(r.unreached is not None for each in summaries for r in each.results)
         notes += ["No claim that stands has a case or a step that was not reached."] * marked
@@ -56,7 +58,9 @@ def fragment(summaries: Sequence[Summary]) -> str:
         parts += ["<h2>Counterexamples</h2>", *map(_counterexample, found)]
     plots = list(_plots(summaries))
     if plots:
-        parts.append("<h2>Queries</h2><p>The most queries asked (solid) and the bound (dashed).</p>")
+        parts.append(
+            "<h2>Queries</h2><p>The most queries asked (solid) and the bound (dashed).</p>"
+        )
         parts.append(f'<div class="figures">{"".join(plots)}</div>')
     return f'{_STYLE}<div class="verified">' + "\n".join(parts) + "</div>"
 

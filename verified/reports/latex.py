@@ -6,10 +6,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+from verified.model.notation import printable
 from verified.model.results import Counterexample
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import HEADINGS, Summary
-from verified.reports.text import printable
 
 _ROWS_ON_A_PAGE = 8
 _COLUMNS_ON_A_LINE = 8

@@ -5,12 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from verified.model.notation import printable
 from verified.reports.summary import HEADINGS, Summary
-from verified.reports.text import counterexample_text, printable
+from verified.reports.text import counterexample_text
 
 
 def markdown(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
-    lines = [_row(HEADINGS), "|" + " --- |" * len(HEADINGS), *(_row(s.cells) for s in summaries), ""]
+    lines = [
+        _row(HEADINGS),
+        "|" + " --- |" * len(HEADINGS),
+        *(_row(s.cells) for s in summaries),
+        "",
+    ]
     lines += [f"- {_text(s.claim)}: {_text(note)}" for s in summaries for note in s.notes]
     for summary in summaries:
         if summary.counterexample is not None:
@@ -24,7 +30,9 @@ def _row(cells: Iterable[str]) -> str:
 
 
 def _text(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~$#!@]|(?<=\w):(?=//))", r"\\\1", printable(text)).replace("\n", " ")
+    return re.sub(r"([\\`*_\[\]<>|&~$#!@]|(?<=\w):(?=//))", r"\\\1", printable(text)).replace(
+        "\n", " "
+    )
 
 
 def _fenced(text: str) -> Iterator[str]:

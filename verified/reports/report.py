@@ -16,6 +16,7 @@ from verified.model.results import Counterexample, Result, Verdict
 from verified.reports import html, latex, markdown
 from verified.reports.summary import Summary
 from verified.reports.text import summary_text
+from verified.running.loading import Statement
 
 _FORMATS = {".html": html.page, ".tex": latex.latex, ".md": markdown.markdown}
 _PACKAGES = ("verified-fair-division", "z3-solver", "cvc5", "hypothesis", "numpy")
@@ -26,7 +27,7 @@ class Report:
     """The results of one request: one for each claim, engine and size that was tried."""
 
     results: tuple[Result, ...]
-    _about: Mapping[str, str] = field(default_factory=dict)
+    _claims: Mapping[str, Statement] = field(default_factory=dict, compare=False)
     _expected: Mapping[str, Verdict] = field(default_factory=dict)
 
     @property
@@ -84,7 +85,7 @@ def summaries(report: Report) -> list[Summary]:
     for result in report.results:
         groups.setdefault(result.claim, []).append(result)
     return [
-        Summary(claim, report._about.get(claim, ""), tuple(results), report._expected.get(claim))
+        Summary(claim, report._claims[claim].about, tuple(results), report._expected.get(claim))
         for claim, results in groups.items()
     ]
 

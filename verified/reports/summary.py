@@ -56,7 +56,9 @@ class Summary:
     def scopes(self) -> list[str]:
         """For each engine, the sizes that it settled."""
         several = len({result.agents for result in self.results}) > 1
-        return [f"{engine} {_sizes(results, several)}" for engine, results in self.by_engine.items()]
+        return [
+            f"{engine} {_sizes(results, several)}" for engine, results in self.by_engine.items()
+        ]
 
     @property
     def worst_cases(self) -> list[Result]:

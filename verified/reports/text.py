@@ -2,23 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
-from verified.model.notation import counted
+from verified.model.notation import counted, printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import Summary
-
-_UNPRINTABLE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """
-    >>> printable("a\\x1b[2Jb")
-    'a\\\\x1b[2Jb'
-    """
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:

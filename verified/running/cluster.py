@@ -46,7 +46,9 @@ class ClusterPool:
                 raise InputError(f"to send {found.claim.id} to a cluster, name it as FILE.py::NAME")
         self._dask: Any = distributed
         try:
-            self._client = self._dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = self._dask.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._jobs = jobs

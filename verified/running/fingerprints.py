@@ -32,7 +32,10 @@ def fingerprints(jobs: Sequence[Job]) -> dict[str, str]:
 @cache
 def library_digest() -> str:
     # Installed, specs/ and smt/ lie inside the package; in a checkout, beside it.
-    folders = [_LIBRARY, *(_LIBRARY.parent / n for n in ("specs", "smt") if not (_LIBRARY / n).is_dir())]
+    folders = [
+        _LIBRARY,
+        *(_LIBRARY.parent / n for n in ("specs", "smt") if not (_LIBRARY / n).is_dir()),
+    ]
     files = (file for folder in folders for file in folder.rglob("*.py"))
     return _digest(sorted(file.read_text(encoding="utf-8") for file in files))
 
@@ -49,7 +52,11 @@ def _described(value: object, seen: dict[int, object]) -> Iterator[str]:
     parts = named_by(value)
     if isinstance(value, FunctionType):
         file = value.__code__.co_filename
-        if not file.startswith(str(_LIBRARY)) and file not in seen.values() and os.path.isfile(file):
+        if (
+            not file.startswith(str(_LIBRARY))
+            and file not in seen.values()
+            and os.path.isfile(file)
+        ):
             seen[id(file)] = file
             yield repr(Path(file).read_bytes())
         parts += [value.__code__, *(cell.cell_contents for cell in value.__closure__ or ())]

@@ -15,14 +15,14 @@ from verified.model.claims import Claim
 from verified.model.errors import SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.lower_bounds import LowerBound
-from verified.model.results import ALL_REAL, Result, Verdict
+from verified.model.results import ALL_REAL, Counterexample, Result, Verdict
 from verified.running import catalogue
 from verified.running.loading import Found
 
 if TYPE_CHECKING:
     from verified.engines.paths.explorer import Explorer
 
-PROVE = "prove"
+PROVE, REPLAY = "prove", "replay"
 
 _MODULES = {
     "symbolic": ("paths.explorer", "symbolic.regions"),
@@ -31,8 +31,9 @@ _MODULES = {
     "random": ("sampling.hunt",),
     "adversary": ("games",),
     PROVE: ("every_m",),
+    REPLAY: (),
 }
-ENGINES = tuple(name for name in _MODULES if name != PROVE)
+ENGINES = tuple(name for name in _MODULES if name not in (PROVE, REPLAY))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class Job:
     goods: int | None
     levels: int | None = None
     seed: int = 0
+    stored: Counterexample | None = None
+    """What a replay runs again."""
 
     @property
     def key(self) -> str:
@@ -136,6 +139,11 @@ class Bench:
 def _at_once(job: Job) -> Result | None:
     """The result of a job that cannot be divided, or None if it can."""
     claim, agents, goods = job.found.claim, job.agents, job.goods
+    if job.stored is not None:
+        from verified.running.replaying import run_again
+
+        assert isinstance(claim, Claim)
+        return run_again(claim, job.stored)
     if goods is None:
         from verified.engines.every_m import prove
 

@@ -55,7 +55,9 @@ class Journal:
         if row is None:
             return None
         if row[1] != self._checksum(place, row[0]):
-            raise InputError(f"the journal {self._path} is damaged; name another file to start over")
+            raise InputError(
+                f"the journal {self._path} is damaged; name another file to start over"
+            )
         return _slice_from(Field(parse_json(row[0], self._path), self._path))
 
     def _open(self, made_for: Mapping[str, str]) -> None:
@@ -72,7 +74,9 @@ class Journal:
         run("COMMIT")
         if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
             raise InputError(f"{self._path} is a database, but not a journal")
-        Field({"format": run("PRAGMA user_version").fetchone()[0]}, self._path).require_format(FORMAT)
+        Field({"format": run("PRAGMA user_version").fetchone()[0]}, self._path).require_format(
+            FORMAT
+        )
         stored = dict(run("SELECT what, digest FROM made_for").fetchall())
         for what, digest in made_for.items():
             if stored.get(what) != digest:
@@ -122,7 +126,9 @@ def _slice_from(field: Field) -> Slice:
     if "counterexample" in field:
         tally.counterexample = counterexample_from(field["counterexample"])
     remaining = tuple(
-        tuple((taken.whole(), count.whole(1)) for taken, count in (f.items(2) for f in each.items()))
+        tuple(
+            (taken.whole(), count.whole(1)) for taken, count in (f.items(2) for f in each.items())
+        )
         for each in field["remaining"].items()
     )
     return Slice(tally, remaining, seconds)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import itertools
 import os
 import sys
@@ -16,6 +15,7 @@ from verified.files.access import PathLike, read_bytes
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
 from verified.model.lower_bounds import LowerBound
+from verified.model.names import nearest
 from verified.model.source import describe_error, is_machinery
 from verified.running.catalogue import listings
 
@@ -34,6 +34,8 @@ class Found:
     """The claim file, if it came from one."""
     files: tuple[tuple[str, bytes], ...] = ()
     """That file first, then the modules beside it that it imported, by relative path."""
+    stated_there: bool = True
+    """False if the file only imports it. It is then checked only when it is named."""
 
 
 def find(targets: Iterable[Target]) -> list[Found]:
@@ -48,8 +50,9 @@ def find(targets: Iterable[Target]) -> list[Found]:
     return list(found.values())
 
 
-def find_one(target: Target) -> Found:
+def find_one(target: Target, preferring: str | None = None) -> Found:
     found = find([target])
+    found = [each for each in found if each.claim.id == preferring] or found
     if len(found) > 1:
         names = ", ".join(each.claim.id for each in found)
         raise InputError(f"{target} has several claims ({names}); name one as FILE.py::NAME")
@@ -65,11 +68,6 @@ def find_function(target: str) -> object:
     if name not in names:
         raise InputError(f"{path} has no function {name}{nearest(name, names)}")
     return names[name]
-
-
-def nearest(name: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)
-    return f"; did you mean {close[0]}?" if close else ""
 
 
 def claims_in(module: ModuleType) -> dict[str, Claim]:
@@ -99,25 +97,27 @@ def _named(target: Target, loaded: dict[str, dict[str, Found]]) -> list[Found]:
         loaded[key] = _load(path)
     claims = loaded[key]
     if not name:
-        return list(claims.values())
+        stated = [each for each in claims.values() if each.stated_there]
+        if not stated:
+            raise InputError(f"{path} states no claim; decorate a function with @claim(...)")
+        return stated
     named = {**{each.claim.id: each for each in claims.values()}, **claims}
     if name not in named:
-        hint = nearest(name, named) or f"; it has {', '.join(claims)}"
+        hint = nearest(name, named) or f"; it has {', '.join(claims) or 'none'}"
         raise InputError(f"{path} has no claim {name}{hint}")
     return [named[name]]
 
 
 def _load(path: str) -> dict[str, Found]:
     module, files = _run(path)
-    claims = claims_in(module)
-    if not claims:
-        raise InputError(f"{path} states no claim; decorate a function with @claim(...)")
-    distinct = set(claims.values())
+    claims = {name: each for name, each in vars(module).items() if isinstance(each, Claim)}
+    own = set(claims_in(module).values())
     found: dict[Claim, Found] = {}
     for name, each in claims.items():
         # Claims on one function share its name, unless their variables tell them apart.
-        clashes = sum(other.id == each.id for other in distinct) > 1
-        found.setdefault(each, Found(replace(each, id=name) if clashes else each, path, files))
+        clashes = each in own and sum(other.id == each.id for other in own) > 1
+        named = replace(each, id=name) if clashes else each
+        found.setdefault(each, Found(named, path, files, stated_there=each in own))
     return {name: found[each] for name, each in claims.items()}
 
 

@@ -10,11 +10,12 @@ from verified.model.classes import MOST_GOODS_FOR_TABLES, whole_number
 from verified.model.errors import InputError
 from verified.model.listing import Listing
 from verified.model.lower_bounds import LowerBound
+from verified.model.names import nearest
 from verified.model.notation import span_text
 from verified.model.results import MOST_AGENTS, MOST_GOODS
 from verified.running import catalogue
 from verified.running.jobs import ENGINES, PROVE, Job
-from verified.running.loading import Found, nearest
+from verified.running.loading import Found
 
 MOST_SIZES = 10_000
 
@@ -92,7 +93,9 @@ def _engine(found: Found, engine: str | None) -> str:
     _require_steps(claim)
     if engine == "adversary":
         raise InputError(f"the adversary engine is for lower bounds, and {claim.id} is none")
-    if engine == "encoding" and not (catalogue.listing_of(claim) and claim.id in catalogue.encodings()):
+    if engine == "encoding" and not (
+        catalogue.listing_of(claim) and claim.id in catalogue.encodings()
+    ):
         raise InputError(f"{claim.id} has no encoding; `verified list` shows which claims have one")
     return engine or "symbolic"
 

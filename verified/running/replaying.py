@@ -23,7 +23,9 @@ def run_again(claim: Claim, stored: Counterexample) -> Result:
         from verified.engines.encoding import replay
 
         if claim.id not in catalogue.encodings():
-            raise InputError(f"the counterexample is about the text, but {claim.id} has no encoding")
+            raise InputError(
+                f"the counterexample is about the text, but {claim.id} has no encoding"
+            )
         found = replay(claim, catalogue.encodings()[claim.id], stored)
     else:
         found = concrete.run(claim, instance).counterexample

@@ -165,7 +165,9 @@ class Schedule:
         first = next((run.open[0] for run in self._runs if run.open), None)
         if first is not None:
             done = sum(
-                len(run.jobs) if run.ended else len(run.results) + sum(f.share_done for f in run.open)
+                len(run.jobs)
+                if run.ended
+                else len(run.results) + sum(f.share_done for f in run.open)
                 for run in self._runs
             )
             job = first.job

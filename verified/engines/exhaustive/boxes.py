@@ -95,7 +95,9 @@ class Profiles:
             return
         for value, bits in self._values(terms):
             if box[side] & bits:
-                yield from self._cut(_with(box, side, box[side] & bits), others, total + value, truth)
+                yield from self._cut(
+                    _with(box, side, box[side] & bits), others, total + value, truth
+                )
 
     def _values(self, terms: Terms) -> list[tuple[int, int]]:
         if terms not in self._by_value:

@@ -112,7 +112,10 @@ class FunctionTable:
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, row: int) -> StoredUtility:
-        utilities, values = self.family.utilities, list(map(Fraction, self.columns[:, row].tolist()))
+        utilities, values = (
+            self.family.utilities,
+            list(map(Fraction, self.columns[:, row].tolist())),
+        )
         if utilities.additive:
             return AdditiveUtility(tuple(after - before for before, after in pairwise(values)))
         if utilities.sign != 1:
@@ -156,7 +159,9 @@ def table_of(family: Family) -> FunctionTable:
     agent = Agent(lambda part: set_value(0, as_bundle(part), additive=utilities.additive))
     axioms = formalise(partial(utilities.obeys_axioms, agent, goods))
     literal = True if isinstance(axioms, Branch) else Constraints().of(axioms)
-    table = FunctionTable(family, _grown(family, () if isinstance(literal, bool) else conjuncts(literal)))
+    table = FunctionTable(
+        family, _grown(family, () if isinstance(literal, bool) else conjuncts(literal))
+    )
     if isinstance(axioms, Branch) or literal is False:
         table = table.rows(np.array([utilities.contains(u, family.goods) for u in table], bool))
     if utilities.distinct is not None and (family.levels or 0) > utilities.distinct:

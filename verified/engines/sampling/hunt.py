@@ -31,7 +31,9 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
     failures: list[Instance] = []
     functions = st.tuples(*[utility_functions(claim.utilities, goods)] * claim.functions(agents))
     count = claim.designated
-    designated = st.lists(st.integers(0, max(goods - 1, 0)), min_size=count, max_size=count, unique=True)
+    designated = st.lists(
+        st.integers(0, max(goods - 1, 0)), min_size=count, max_size=count, unique=True
+    )
 
     @hypothesis.seed(seed)
     @settings(

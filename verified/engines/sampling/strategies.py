@@ -58,7 +58,9 @@ def _values(draw: st.DrawFn, goods: int, top: int | None) -> list[int]:
     palette = draw(st.lists(numbers, min_size=1, max_size=4))
     values = random.Random(draw(st.integers(0, 1 << 16))).choices(palette, k=goods)
     large = numbers if top is not None else numbers | st.integers(0, max(sum(values), 1))
-    for good, value in draw(st.lists(st.tuples(st.integers(0, max(goods - 1, 0)), large), max_size=6)):
+    for good, value in draw(
+        st.lists(st.tuples(st.integers(0, max(goods - 1, 0)), large), max_size=6)
+    ):
         values[good : good + 1] = [value][:goods]
     return values
 

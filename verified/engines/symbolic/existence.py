@@ -37,7 +37,10 @@ def search_for_instance(claim: Claim, agents: int, goods: int) -> Result:
     elif search.feasible(search.symmetry_breaking()) and search.finds_unfair_instance():
         literals = [x for x in (*search.asserted, *search.failures) if not isinstance(x, bool)]
         utilities = smallest(claim.utilities, claim.functions(agents), goods, literals)
-        verdict, found = Verdict.REFUTED, concrete.confirm(claim, Instance(agents, goods, utilities))
+        verdict, found = (
+            Verdict.REFUTED,
+            concrete.confirm(claim, Instance(agents, goods, utilities)),
+        )
     return Result(
         claim.id,
         "symbolic",

@@ -1,0 +1,1 @@
+"""What the command does, as functions that return data. `verified` exports them."""

@@ -1,0 +1,119 @@
+"""Checking, proving and replaying claims."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from verified.files.access import PathLike
+from verified.files.counterexamples import counterexample_from, load_counterexample
+from verified.files.fields import Field
+from verified.model.claims import Claim
+from verified.model.errors import InputError
+from verified.model.results import Counterexample, Verdict
+from verified.reports.report import Report
+from verified.running import plans
+from verified.running.catalogue import listings
+from verified.running.execution import Means, execute
+from verified.running.jobs import REPLAY, Job
+from verified.running.loading import Target, find, find_one
+from verified.running.schedule import Progress, Series
+
+TIMEOUT = 600.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `report` has what was settled, and `unknown` for the rest."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self.report = report
+
+
+def check(
+    *claims: Target,
+    goods: int | range | None = None,
+    agents: int | range | None = None,
+    engine: str | None = None,
+    levels: int | None = None,
+    seed: int = 0,
+    timeout: float = TIMEOUT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    journal: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Check claims, given as objects, as the paper's ids or as "FILE.py[::NAME]".
+
+    The sizes are tried in ascending order, up to the first that is refuted or unknown.
+    """
+    means = Means(timeout, jobs, scheduler, journal, progress)
+    plan = [plans.check_plan(each, engine, goods, agents, levels, seed) for each in find(claims)]
+    return _report(plan, means)
+
+
+def prove(
+    *claims: Target,
+    agents: int | range | None = None,
+    timeout: float = TIMEOUT,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Prove claims for every number of goods, once for each number of agents."""
+    means = Means(timeout, jobs, progress=progress)
+    return _report([plans.proof_plan(each, agents) for each in find(claims)], means)
+
+
+def paper(
+    *,
+    deep: bool = False,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    journal: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Check all of the paper's claims. The report is true if each verdict is the recorded one."""
+    seconds = timeout if timeout is not None else TIMEOUT * (3 if deep else 1)
+    plan = [series for each in listings().values() for series in plans.paper_plan(each, deep=deep)]
+    expected = {name: each.expected for name, each in listings().items()}
+    return _report(plan, Means(seconds, jobs, scheduler, journal, progress), expected)
+
+
+def replay(
+    counterexample: Counterexample | Mapping[str, Any] | PathLike,
+    claim: Target | None = None,
+    *,
+    timeout: float = TIMEOUT,
+) -> Report:
+    """Run a counterexample again, on its own claim or another: `refuted`, or else `tested`."""
+    if isinstance(counterexample, Counterexample):
+        stored = counterexample
+    elif isinstance(counterexample, Mapping):
+        stored = counterexample_from(Field(dict(counterexample), "the counterexample"))
+    else:
+        stored = load_counterexample(counterexample)
+    if claim is None and stored.source is not None:
+        # Opening a data file must not run whichever Python file it names.
+        raise InputError(
+            "the counterexample is about a claim file, which is run only if you name it: "
+            f"add {stored.source}::{stored.claim}"
+        )
+    if claim is None and stored.claim not in listings():
+        raise InputError(f"{stored.claim} is not one of the paper's claims, so name the claim too")
+    found = find_one(stored.claim if claim is None else claim, preferring=stored.claim)
+    if not isinstance(found.claim, Claim):
+        raise InputError(f"{found.claim.id} is a lower bound, which has no algorithm to run")
+    size = stored.instance.agents, stored.instance.goods
+    return _report([[Job(found, REPLAY, *size, stored=stored)]], Means(timeout))
+
+
+def _report(
+    plan: Sequence[Series], means: Means, expected: Mapping[str, Verdict] | None = None
+) -> Report:
+    results, interrupted = execute(plan, means)
+    claims = {job.found.claim.id: job.found.claim for series in plan for job in series}
+    report = Report(tuple(results), claims, expected or {})
+    if interrupted:
+        raise Interrupted(report)
+    return report

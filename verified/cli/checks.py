@@ -1,0 +1,146 @@
+"""The subcommands that give verdicts on claims."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import verified
+from verified.cli import options
+from verified.cli.options import numbers
+from verified.cli.terminal import print_json, say
+
+
+def list_claims(json: options.Json = False) -> None:
+    """List the paper's claims."""
+    from verified.running.catalogue import listings
+
+    entries = [
+        {"claim": name, "about": each.claim.about, "engines": each.engines}
+        for name, each in listings().items()
+    ]
+    if json:
+        print_json({"format": 1, "claims": entries})
+        return
+    width = max(map(len, listings()))
+    for name, each in listings().items():
+        say(f"{name:{width}}  {each.claim.about} [{', '.join(each.engines)}]")
+
+
+def paper(
+    deep: Annotated[bool, Option("--deep", help="Go as far as about 30 minutes allow.")] = False,
+    timeout: Annotated[float | None, Option(metavar="S", help="Seconds for each claim.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    journal: options.Journal = None,
+    json: options.Json = False,
+    report: options.Reports = None,
+    smtlib: options.Smtlib = None,
+    cross_check: options.CrossCheck = False,
+) -> None:
+    """Check all of the paper's claims and print the table."""
+    from verified.cli.outputs import Outputs
+
+    Outputs(json, table=True, reports=report, smtlib=smtlib, cross_check=cross_check).run(
+        lambda progress: verified.paper(
+            deep=deep,
+            timeout=timeout,
+            jobs=jobs,
+            scheduler=scheduler,
+            journal=journal,
+            progress=progress,
+        )
+    )
+
+
+def check(
+    claims: options.Claims,
+    goods: options.Goods = None,
+    agents: options.Agents = None,
+    engine: Annotated[
+        str | None,
+        Option(metavar="NAME", help="symbolic (default), encoding, exhaustive, random, adversary."),
+    ] = None,
+    levels: options.Levels = None,
+    seed: Annotated[int, Option(metavar="N", help="For the random engine.")] = 0,
+    timeout: options.Timeout = 600,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    journal: options.Journal = None,
+    json: options.Json = False,
+    queries: options.Queries = False,
+    save: options.Save = None,
+    regression_test: options.Regression = None,
+    report: options.Reports = None,
+    certificate: Annotated[
+        str | None, Option(metavar="FILE", help="Write evidence for `recheck`.")
+    ] = None,
+    smtlib: options.Smtlib = None,
+    cross_check: options.CrossCheck = False,
+) -> None:
+    """Check claims on every instance of some sizes."""
+    from verified.cli.outputs import Outputs
+
+    files = save, regression_test, report, certificate, smtlib
+    Outputs(json, False, queries, *files, cross_check).run(
+        lambda progress: verified.check(
+            *claims,
+            goods=numbers("--goods", goods),
+            agents=numbers("--agents", agents),
+            engine=engine,
+            levels=levels,
+            seed=seed,
+            timeout=timeout,
+            jobs=jobs,
+            scheduler=scheduler,
+            journal=journal,
+            progress=progress,
+        )
+    )
+
+
+def prove(
+    claims: options.Claims,
+    agents: options.Agents = None,
+    timeout: options.Timeout = 600,
+    jobs: options.Jobs = None,
+    json: options.Json = False,
+    queries: options.Queries = False,
+    save: options.Save = None,
+    regression_test: options.Regression = None,
+    report: options.Reports = None,
+    smtlib: options.Smtlib = None,
+    cross_check: options.CrossCheck = False,
+) -> None:
+    """Prove claims for every number of goods."""
+    from verified.cli.outputs import Outputs
+
+    Outputs(json, False, queries, save, regression_test, report, None, smtlib, cross_check).run(
+        lambda progress: verified.prove(
+            *claims,
+            agents=numbers("--agents", agents),
+            timeout=timeout,
+            jobs=jobs,
+            progress=progress,
+        )
+    )
+
+
+def replay(
+    counterexample: Annotated[str, Argument(metavar="COUNTEREXAMPLE.json")],
+    claim: Annotated[
+        str | None, Argument(metavar="[CLAIM]", help="A claim file, or another claim to try.")
+    ] = None,
+    timeout: options.Timeout = 600,
+    json: options.Json = False,
+    queries: options.Queries = False,
+    regression_test: options.Regression = None,
+    report: options.Reports = None,
+) -> None:
+    """Run a saved counterexample again."""
+    from verified.cli.outputs import Outputs
+
+    Outputs(json, queries=queries, regression=regression_test, reports=report).run(
+        lambda _: verified.replay(counterexample, claim, timeout=timeout)
+    )

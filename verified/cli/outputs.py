@@ -1,0 +1,95 @@
+"""Runs a check for the command: what is printed, which files are written, and the exit code."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+import typer
+
+from verified.api.checking import Interrupted
+from verified.cli.terminal import complain, print_json, print_table, progress_bar, say
+from verified.files.access import require_writable, write
+from verified.files.counterexamples import save_counterexample
+from verified.model.errors import InputError
+from verified.model.notation import counted
+from verified.reports.regression import regression_test
+from verified.reports.report import Report, require_report_path, summaries
+from verified.reports.summary import HEADINGS
+from verified.reports.text import summary_text
+from verified.running.schedule import Progress
+
+
+@dataclass(frozen=True)
+class Outputs:
+    json: bool = False
+    table: bool = False
+    queries: bool = False
+    save: str | None = None
+    regression: str | None = None
+    reports: Sequence[str] | None = None
+    certificate: str | None = None
+    smtlib: str | None = None
+    cross_check: bool = False
+
+    def run(self, work: Callable[[Progress | None], Report]) -> NoReturn:
+        self._refuse_early()
+        interrupted = False
+        try:
+            with progress_bar() as progress:
+                report = work(progress)
+        except Interrupted as interruption:
+            report, interrupted = interruption.report, True
+        if self.json:
+            print_json(report.to_json())
+        elif self.table:
+            _print_overview(report)
+        else:
+            say("\n\n".join(summary_text(s, queries=self.queries) for s in summaries(report)))
+        sys.stdout.flush()
+        self._write(report)
+        raise typer.Exit(report.exit_code or (3 if interrupted else 0))
+
+    def _refuse_early(self) -> None:
+        for path in self.reports or ():
+            require_report_path(path)
+        for each in filter(None, (self.save, self.regression, self.certificate)):
+            require_writable(each)
+        if self.regression and os.path.exists(self.regression):
+            raise InputError(f"{self.regression} exists; a regression test needs a new file")
+        for each in filter(None, (self.save, self.certificate)):
+            if each.endswith(".py"):
+                raise InputError(f"{each} would be a data file, so its name must not end in .py")
+
+    def _write(self, report: Report) -> None:
+        for path in self.reports or ():
+            report.write(path, shlex.join(["verified", *sys.argv[1:]]))
+        found = report.counterexample
+        if found is None and (self.save or self.regression):
+            complain(
+                f"no counterexample was found, so {self.save or self.regression} is not written"
+            )
+        if found is not None and self.save:
+            save_counterexample(found, self.save)
+        if found is not None and self.regression:
+            write(self.regression, regression_test(found, self.regression))
+
+
+def _print_overview(report: Report) -> None:
+    rows = summaries(report)
+    print_table(
+        HEADINGS[1:],
+        (
+            (f"{s.claim}\n{s.about}", s.verdict_text, "\n".join(s.scopes), s.queries_text)
+            for s in rows
+        ),
+    )
+    notes = [f"{each.claim}: {note}" for each in rows for note in each.notes]
+    surprises = sum(each.surprising for each in rows)
+    agreed = f"{surprises} NOT as recorded" if surprises else "each as its spec records"
+    say("\n".join(["", *notes, f"{counted(len(rows), 'verdict')}, {agreed}."]))
+    say("`verified check CLAIM` shows a refuted claim's counterexample.")
