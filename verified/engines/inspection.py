@@ -42,7 +42,7 @@ def marks(claim: Claim) -> tuple[dict[str, None], dict[str, None]]:
     cases: dict[str, None] = {}
     steps: dict[str, None] = {}
     for function in reachable(claim.algorithm):
-        for code in _codes(function.__code__):
+        for code in codes(function.__code__):
             callee = None
             for instruction in dis.get_instructions(code):
                 name = instruction.argval
@@ -74,7 +74,7 @@ def is_self_contained(function: Any) -> bool:
     for each in reachable(function):
         if each.__closure__ or vars(each):
             return False
-        for code in _codes(each.__code__):
+        for code in codes(each.__code__):
             if any(i.opname in ("STORE_GLOBAL", "STORE_ATTR") for i in dis.get_instructions(code)):
                 return False
         if not all(map(_is_fixed, named_by(each))):
@@ -104,7 +104,7 @@ def named_by(value: Any) -> list[Any]:
         return [value.__func__]
     if not _is_users(value):
         return []
-    names = {name: None for code in _codes(value.__code__) for name in code.co_names}
+    names = {name: None for code in codes(value.__code__) for name in code.co_names}
     named = [value.__globals__[name] for name in names if name in value.__globals__]
     modules = [vars(each) for each in named if isinstance(each, ModuleType)]
     named += [module[name] for module in modules for name in names if name in module]
@@ -116,8 +116,8 @@ def named_by(value: Any) -> list[Any]:
     return [*named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
+def codes(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _codes(constant)
+            yield from codes(constant)

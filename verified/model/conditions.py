@@ -85,14 +85,6 @@ class Labelled(Condition):
     part: Condition
 
 
-@dataclass(frozen=True, eq=False)
-class SomeGood(Condition):
-    """A good of a bundle whose members are themselves symbolic passes the test."""
-
-    bundle: Any
-    test: Callable[[Any], Any]
-
-
 class Omitted(Condition):
     """What a brief formula leaves out. It must be read as whichever truth value is the worse."""
 
@@ -131,7 +123,7 @@ def implies(premise: bool, conclusion: bool) -> bool:
 def some_good(bundle: Bundle, test: Callable[[int], bool]) -> bool:
     """Whether a good of `bundle` passes `test`. Unlike a loop, this can be proved for every m."""
     if type(bundle) is not Bundle:
-        return SomeGood(bundle, test)  # type: ignore[return-value]
+        return bundle.some_good(test)  # type: ignore[attr-defined,no-any-return]
     # The good that ends an envy is most often one at an end of the line.
     if current.get().brief and bundle.size > 3:
         return any_of([test(bundle[-1]), test(bundle[0]), Omitted()])  # type: ignore[list-item]

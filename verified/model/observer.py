@@ -38,6 +38,10 @@ class Observer:
     def unequal(self, left: Any, right: Any) -> Any:
         return not self.equal(left, right)
 
+    def condition(self, condition: Condition) -> Any:
+        """Answer a comparison of positions, which are symbolic only in a proof."""
+        self.give_up("a symbolic position was kept and used after its proof had ended")
+
     def truth(self, condition: Condition) -> bool:
         """Answer `bool(condition)`."""
         self.give_up("a condition was used outside the property or step that made it")

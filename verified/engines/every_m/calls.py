@@ -1,0 +1,164 @@
+"""Calls of subroutines: replaced by the lemmas proved of them, or merged by their results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from verified.engines.every_m import costs, shapes, terms
+from verified.engines.every_m.costs import Cost, Polynomial
+from verified.engines.every_m.forking import merged
+from verified.engines.every_m.indices import Index
+from verified.engines.every_m.lines import Good, Line
+from verified.engines.every_m.shapes import Shape
+from verified.engines.every_m.terms import FALSE, TRUE, Term
+from verified.engines.every_m.unknown_lines import any_blocks, any_partition
+from verified.engines.inspection import is_self_contained
+from verified.model.claims import Claim
+from verified.model.classes import UtilityClass
+from verified.model.errors import Undecided
+from verified.model.oracle import Agent
+from verified.model.primitives import Subroutine
+from verified.model.properties import InOrder, Outcome
+
+if TYPE_CHECKING:
+    from verified.engines.every_m.run import Run
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What a finished proof knows, and what a caller needs if it is to stand in for the code."""
+
+    paths: int
+    solver_calls: int
+    rests_on: tuple[str, ...]
+    queries: Polynomial
+    blocks: int
+    returns_bundles: bool
+    """Whether the code always returns a tuple of `Bundle`s, as its stand-in does."""
+    skipped_steps: tuple[tuple[str, Callable[[], bool]], ...]
+
+
+def call(run: Run, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
+    lemmas = [each for each in run.lemmas if _applies(run, each, subroutine, arguments)]
+    if lemmas:
+        parts, facts, cost = run.once(subroutine, lambda: _promised(run, lemmas, *arguments))
+        run.path.facts += facts
+        run.path.cost.add(cost)
+        return tuple(map(Line, parts))
+    if is_self_contained(subroutine.function) and _is_fixed(run, arguments):
+        summary = run.once(subroutine, lambda: _by_result(run, subroutine, arguments))
+        if summary is not None:
+            (*others, (last, _)), cost = summary
+            run.path.cost.add(cost)
+            return next((result for result, test in others if run.path.branch(test)), last)
+    return subroutine.function(*arguments)
+
+
+def in_scope(claim: Claim, line: Shape, *goods: Term) -> Term:
+    """That the claim speaks of this many goods, and of these designated ones."""
+    facts = [line.has(good) for good in goods]
+    facts += [terms.not_(terms.equal(one, other)) for one, other in combinations(goods, 2)]
+    if claim.goods is not None:
+        past, step = line.size - claim.goods[0], claim.goods.step
+        facts.append(
+            terms.within(terms.ZERO, past, terms.number(claim.goods[-1] - claim.goods[0] + 1))
+        )
+        facts.append(
+            terms.equal(past, terms.product(terms.quotient(past, step), terms.number(step)))
+        )
+    return terms.and_(*facts)
+
+
+def _applies(run: Run, lemma: Claim, subroutine: object, arguments: tuple[Any, ...]) -> bool:
+    proof = run.lemmas[lemma]
+    return (
+        lemma.algorithm is subroutine
+        and not run.path.mode.merging
+        and list(map(type, arguments)) == [Agent, Line, *[Good] * lemma.designated]
+        and arguments[0] in run.agents
+        and proof.returns_bundles
+        and _includes(lemma.utilities, run.claim.utilities)
+        and not any(run.claim.checks_step(*step) for step in proof.skipped_steps)
+    )
+
+
+def _includes(wide: UtilityClass, narrow: UtilityClass) -> bool:
+    """A proof uses these three traits of its class and no other."""
+    return (
+        wide.additive <= narrow.additive
+        and wide.by_size <= narrow.by_size
+        and wide.sign in (0, narrow.sign)
+    )
+
+
+def _promised(
+    run: Run, lemmas: list[Claim], agent: Agent, line: Line, *goods: Good
+) -> tuple[list[Shape], list[Term], Cost]:
+    count, whole, name = lemmas[0].agents[0], line.shape, lemmas[0].__name__
+    agents, sums = [agent] * count, run.sums if run.claim.utilities.additive else []
+    facts = []
+    if any(InOrder in lemma.ensures for lemma in lemmas):
+        parts = any_blocks(name, whole, count)
+    else:
+        parts = any_partition(name, whole, count, sums)
+        facts.append(terms.equal(sum((each.size for each in parts), terms.ZERO), whole.size))
+        for each in sums:
+            values = (shapes.total(part, each) for part in parts)
+            facts.append(terms.equal(sum(values, terms.NOTHING), shapes.total(whole, each)))
+    outcome = Outcome(map(Line, parts), line, goods)  # type: ignore[arg-type]
+    for lemma in lemmas:
+        run.used[lemma] = None
+        needed = f"the call meets the assumptions of {lemma.id}"
+        run.require(needed, in_scope(lemma, whole, *(good.term for good in goods)))
+        run.require(needed, run.statement(lemma.assumed, agents, line, goods, relabelled=True))
+        for each in lemma.properties:
+            try:
+                if each is not InOrder:
+                    facts.append(
+                        run.statement(each.holds, agents, outcome, owing=False, relabelled=True)
+                    )
+            except Undecided:
+                continue  # It is about the line 0..m-1. To know less is always sound.
+    proof = run.lemmas[lemmas[0]]
+    run.skipped_steps.update({(name, id(step)): step for name, step in proof.skipped_steps})
+    return parts, facts, Cost(set(), proof.queries, proof.blocks + whole.blocks - 1)
+
+
+def _is_fixed(run: Run, value: Any) -> bool:
+    if type(value) is tuple:
+        return all(_is_fixed(run, each) for each in value)
+    if type(value) is Agent:
+        return value in run.agents
+    return type(value) in (int, bool, str, Index, Line, Good)
+
+
+def _by_result(
+    run: Run, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]
+) -> tuple[list[tuple[Any, Term]], Cost] | None:
+    """Each result with the condition under which it is returned, if all are bools or all ints."""
+    mode = replace(run.path.mode, merging=True)
+
+    def attempt() -> Any:
+        try:
+            return subroutine.function(*arguments)
+        except Exception:
+            return None  # The caller may catch it, so the code has to run in place.
+
+    paths = []
+    try:
+        for path in run.explore(attempt, [], mode):
+            paths.append(path)
+            if type(path.result) not in (bool, int) or type(path.result) is not type(
+                paths[0].result
+            ):
+                return None
+    except Undecided:
+        return None
+    results = [
+        (result, merged([(path, TRUE if path.result == result else FALSE) for path in paths]))
+        for result in dict.fromkeys(path.result for path in paths)
+    ]
+    return (results, costs.worst(path.cost for path in paths)) if paths else None

@@ -1,0 +1,87 @@
+"""When a proof does not close: looking for an instance on which the code really fails."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from verified.engines import concrete
+from verified.engines.every_m import terms
+from verified.engines.every_m.ledger import Obligation
+from verified.engines.every_m.proof import Attempt
+from verified.engines.every_m.smtlib import Text
+from verified.engines.paths.explorer import Explorer
+from verified.engines.solver import Script
+from verified.engines.symbolic.regions import Regions
+from verified.model.claims import Claim
+from verified.model.errors import Undecided
+from verified.model.results import MOST_GOODS, Counterexample, Instance
+from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility
+
+_SMALL = range(8)
+_SECONDS_FOR_A_SIZE = 3.0
+
+
+def among_few_goods(claim: Claim, agents: int) -> Counterexample | None:
+    for goods in filter(claim.applies_to, _SMALL):
+        regions = partial(Regions, claim.utilities, claim.functions(agents), goods)
+        with suppress(Undecided):
+            tally, remaining = Explorer(claim, agents, goods, regions).explore(
+                (), _SECONDS_FOR_A_SIZE
+            )
+            if tally.counterexample or tally.undecided or remaining:
+                return tally.counterexample
+    return None
+
+
+def from_the_model(attempt: Attempt, obligation: Obligation) -> Counterexample | None:
+    """The solver's model knows a few values only, so the instance made from it may well not fail."""
+    with suppress(Undecided):
+        for instance in _instances(attempt, obligation):
+            in_scope = concrete.in_scope(attempt.claim, instance)
+            if in_scope and concrete.run(attempt.claim, instance, detailed=False).counterexample:
+                return concrete.confirm(attempt.claim, instance)
+    return None
+
+
+def _instances(attempt: Attempt, obligation: Obligation) -> Iterator[Instance]:
+    m, solver = attempt.run.goods.size, Script()
+    text = attempt.ledger.question(obligation, terms.at_least(terms.number(MOST_GOODS), m))
+    if not solver.satisfiable(text.commands):
+        return
+    low, high = 0, int(solver.values([text.of[m]])[0])
+    while low < high:
+        middle = (low + high) // 2
+        fits = solver.satisfiable(f"(push)(assert (<= {text.of[m]} {middle}))(check-sat)(pop)")
+        low, high = (low, middle) if fits else (middle + 1, high)
+    solver.satisfiable(f"(assert (= {text.of[m]} {low}))(check-sat)")
+    designated = tuple(map(int, solver.values([text.of[good] for good in attempt.designated])))
+    utilities = tuple(_utility(attempt, text, solver, f, low) for f in range(len(attempt.run.sums)))
+    yield Instance(len(attempt.run.agents), low, utilities, designated)
+    if attempt.claim.utilities.additive:
+        # If only the number of goods matters, the model values nothing, which hides most faults.
+        ones = AdditiveUtility.of([attempt.claim.utilities.sign] * low)
+        yield Instance(len(attempt.run.agents), low, (ones,) * len(utilities), designated)
+
+
+def _utility(attempt: Attempt, text: Text, solver: Script, f: int, goods: int) -> StoredUtility:
+    utilities = attempt.claim.utilities
+    known = [
+        solver.values([text.of[each] for each in (term, *term.args)])
+        for term in text.of
+        if term.data is attempt.run.sums[f] or (term.op == "block" and term.data == f)
+    ]
+    known = [each for each in known if all(0 <= place <= goods for place in each[1:])]
+    if not utilities.additive:
+        blocks = {
+            (1 << int(stop)) - (1 << int(start)): v for v, start, stop in known if start < stop
+        }
+        return MonotoneUtility.extending(blocks, by_size=goods if utilities.by_size else None)
+    values = [Fraction(0)] * goods
+    sums = {0: Fraction(0)} | {int(place): value for value, place in known}
+    for before, after in pairwise(sorted(sums)):
+        values[after - 1] = sums[after] - sums[before]
+    return AdditiveUtility(tuple(values))

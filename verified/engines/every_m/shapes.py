@@ -1,0 +1,295 @@
+"""Lines of goods whose lengths and cuts are terms. A good is an integer, and so is a place.
+
+`at` and `sum_to` mean something only for places on the line, and `place_of` only for its goods.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from verified.engines.every_m.terms import (
+    FALSE,
+    NOTHING,
+    ONE,
+    TRUE,
+    ZERO,
+    Symbol,
+    Term,
+    and_,
+    at_least,
+    count,
+    equal,
+    ite,
+    larger,
+    less,
+    not_,
+    or_,
+    smaller,
+    within,
+)
+
+MANY_BLOCKS = 1 << 30
+
+
+class Shape(Protocol):
+    @property
+    def size(self) -> Term: ...
+    @property
+    def blocks(self) -> int:
+        """At most how many blocks of 0..m-1 it has."""
+
+    @property
+    def exact(self) -> bool:
+        """Whether `size` is its number of goods even on a path that did not make it."""
+
+    def at(self, place: Term) -> Term: ...
+    def has(self, good: Term) -> Term: ...
+    def place_of(self, good: Term) -> Term: ...
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        """The additive value of the goods before `place`, where `sums` gives that of 0..k-1."""
+
+
+def weight(sums: Symbol, good: Term) -> Term:
+    return partial_sum(sums, good + 1) - partial_sum(sums, good)
+
+
+def partial_sum(sums: Symbol, place: Term) -> Term:
+    return NOTHING if place is ZERO else sums(place)
+
+
+def total(shape: Shape, sums: Symbol) -> Term:
+    return shape.sum_to(sums, shape.size)
+
+
+@dataclass(frozen=True)
+class Block:
+    """The goods start..stop-1, where start <= stop."""
+
+    start: Term
+    stop: Term
+    blocks = 1
+    exact = True
+
+    @cached_property
+    def size(self) -> Term:
+        return self.stop - self.start
+
+    def at(self, place: Term) -> Term:
+        return self.start + place
+
+    def has(self, good: Term) -> Term:
+        return FALSE if self.size is ZERO else within(self.start, good, self.stop)
+
+    def place_of(self, good: Term) -> Term:
+        return good - self.start
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        return partial_sum(sums, self.start + place) - partial_sum(sums, self.start)
+
+
+EMPTY = Block(ZERO, ZERO)
+
+
+@dataclass(frozen=True)
+class Single:
+    """One good if `present`, or else none."""
+
+    good: Term
+    present: Term
+    blocks = 1
+    exact = True
+
+    @cached_property
+    def size(self) -> Term:
+        return count([self.present])
+
+    def at(self, place: Term) -> Term:
+        return self.good
+
+    def has(self, good: Term) -> Term:
+        return and_(self.present, equal(good, self.good))
+
+    def place_of(self, good: Term) -> Term:
+        return ZERO
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        counted = self.present if place is self.size else at_least(place, 1)
+        return ite(counted, weight(sums, self.good), NOTHING)
+
+
+@dataclass(frozen=True)
+class _Derived:
+    base: Shape
+
+    @property
+    def blocks(self) -> int:
+        return self.base.blocks
+
+    @property
+    def exact(self) -> bool:
+        return self.base.exact
+
+
+@dataclass(frozen=True)
+class Slice(_Derived):
+    start: Term
+    stop: Term
+
+    @cached_property
+    def size(self) -> Term:
+        return self.stop - self.start
+
+    def at(self, place: Term) -> Term:
+        return self.base.at(self.start + place)
+
+    def has(self, good: Term) -> Term:
+        return and_(self.base.has(good), within(self.start, self.base.place_of(good), self.stop))
+
+    def place_of(self, good: Term) -> Term:
+        return self.base.place_of(good) - self.start
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        return self.base.sum_to(sums, self.start + place) - self.base.sum_to(sums, self.start)
+
+
+@dataclass(frozen=True)
+class Reversed(_Derived):
+    @property
+    def size(self) -> Term:
+        return self.base.size
+
+    def at(self, place: Term) -> Term:
+        return self.base.at(self.size - 1 - place)
+
+    def has(self, good: Term) -> Term:
+        return self.base.has(good)
+
+    def place_of(self, good: Term) -> Term:
+        return self.size - 1 - self.base.place_of(good)
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        return total(self.base, sums) - self.base.sum_to(sums, self.size - place)
+
+
+@dataclass(frozen=True)
+class Without(_Derived):
+    good: Term
+
+    @cached_property
+    def size(self) -> Term:
+        return self.base.size - count([self.base.has(self.good)])
+
+    @property
+    def blocks(self) -> int:
+        return self.base.blocks + 1
+
+    def _lay_before(self, place: Term) -> Term:
+        return and_(self.base.has(self.good), less(self.base.place_of(self.good), place))
+
+    def at(self, place: Term) -> Term:
+        return self.base.at(place + count([self._lay_before(place + 1)]))
+
+    def has(self, good: Term) -> Term:
+        return and_(self.base.has(good), not_(equal(good, self.good)))
+
+    def place_of(self, good: Term) -> Term:
+        place = self.base.place_of(good)
+        return place - count([self._lay_before(place)])
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        if place is ZERO:
+            return NOTHING
+        skipped = self.base.has(self.good) if place is self.size else self._lay_before(place)
+        whole = self.base.sum_to(sums, place + count([skipped]))
+        return whole - ite(skipped, weight(sums, self.good), NOTHING)
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Two lines, one after the other. Whoever makes it has to show that they share no good."""
+
+    left: Shape
+    right: Shape
+    exact: bool
+
+    @cached_property
+    def size(self) -> Term:
+        return self.left.size + self.right.size
+
+    @property
+    def blocks(self) -> int:
+        return self.left.blocks + self.right.blocks
+
+    def at(self, place: Term) -> Term:
+        split = self.left.size
+        return ite(less(place, split), self.left.at(place), self.right.at(place - split))
+
+    def has(self, good: Term) -> Term:
+        return or_(self.left.has(good), self.right.has(good))
+
+    def place_of(self, good: Term) -> Term:
+        later = self.left.size + self.right.place_of(good)
+        return ite(self.left.has(good), self.left.place_of(good), later)
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        if place is ZERO:
+            return NOTHING
+        later = total(self.left, sums) + self.right.sum_to(sums, place - self.left.size)
+        if place is self.size:
+            return later
+        return ite(at_least(self.left.size, place), self.left.sum_to(sums, place), later)
+
+
+def sliced(shape: Shape, start: Term, stop: Term) -> Shape:
+    """The places start..stop-1, where 0 <= start <= stop <= size."""
+    if start is stop:
+        return EMPTY
+    if start is ZERO and stop is shape.size:
+        return shape
+    if isinstance(shape, Block):
+        return Block(shape.start + start, shape.start + stop)
+    if isinstance(shape, Slice):
+        return Slice(shape.base, shape.start + start, shape.start + stop)
+    if isinstance(shape, Reversed):
+        return Reversed(sliced(shape.base, shape.size - stop, shape.size - start))
+    return Slice(shape, start, stop)
+
+
+def reversed_(shape: Shape) -> Shape:
+    return shape.base if isinstance(shape, Reversed) else Reversed(shape)
+
+
+def with_good(shape: Shape, good: Term) -> Shape:
+    if shape.size is ZERO:
+        return Single(good, TRUE)
+    return Joined(shape, Single(good, not_(shape.has(good))), shape.exact)
+
+
+def without_good(shape: Shape, good: Term) -> Shape:
+    if good is shape.at(ZERO):
+        return sliced(shape, smaller(ONE, shape.size), shape.size)
+    if good is shape.at(shape.size - 1):
+        return sliced(shape, ZERO, larger(shape.size - 1, ZERO))
+    return Without(shape, good)
+
+
+def as_block(shape: Shape) -> Block | None:
+    """The same goods as one block of 0..m-1, if they plainly are one."""
+    if isinstance(shape, Single):
+        return Block(shape.good, shape.good + shape.size)
+    if isinstance(shape, Reversed):
+        return as_block(shape.base)
+    return shape if isinstance(shape, Block) else None
+
+
+def ends(shape: Shape) -> Iterator[Term]:
+    """The goods at the ends of its pieces. The end of an empty piece is any integer."""
+    if isinstance(shape, Joined):
+        yield from ends(shape.left)
+        yield from ends(shape.right)
+    elif shape.size is not ZERO:
+        yield shape.at(shape.size - 1)
+        yield shape.at(ZERO)
