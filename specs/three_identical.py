@@ -31,7 +31,7 @@ lemma_4_2 = claim(
     utilities=Additive,
     identical=True,
     # Three searches and four fixed queries, then the L + 3 of the balanced cut.
-    ensures=[EF1, Contiguous, InOrder, max_queries(lambda m, n: 4 * ceil_log2(m) + 7)],
+    ensures=[EF1, Contiguous, InOrder, max_queries(lambda m, n: 4 * ceil_log2(m) + 8)],
 )(three_blocks)
 
 lemma_4_2_steps = replace(

@@ -6,6 +6,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterable
 from functools import cache
+from itertools import takewhile
 from types import CodeType
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -26,9 +27,9 @@ def is_library(code: CodeType | None) -> bool:
     return code is not None and code.co_filename.startswith(_ALGORITHMS[0])
 
 
-def caller_line() -> str:
+def caller_line(below: CodeType | None = None) -> str:
     """`file:line` of the innermost running frame of an algorithm or a spec, or ''."""
-    frames = traceback.walk_stack(sys._getframe(1))
+    frames = takewhile(lambda at: at[0].f_code is not below, traceback.walk_stack(sys._getframe(1)))
     return _innermost((frame.f_code.co_filename, line) for frame, line in frames)
 
 

@@ -51,12 +51,6 @@ def _translate(formula: Condition) -> Truth:
             return disjunction(map(as_term, parts))
         case conditions.Labelled(_, part):
             return as_term(part)
-        case conditions.SomeGood(bundle, test):
-            return disjunction(
-                both(member, stated(test, good))
-                for good, member in enumerate(bundle.members)
-                if member is not False
-            )
         case conditions.Branch(asked):
             truth = as_term(asked)
             if isinstance(truth, bool):

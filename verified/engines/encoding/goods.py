@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Any, NoReturn, TypeVar
 
-from verified.engines.encoding.formulas import as_condition, as_term
+from verified.engines.encoding.formulas import as_condition, as_term, stated
 from verified.engines.encoding.terms import (
     Truth,
     both,
@@ -86,6 +86,10 @@ class Goods:
     def has(self, good: int | Good) -> bool:
         """`good in self` as a condition, where `in` would fork the text."""
         return as_condition(disjunction(self.common(self._like([good]))))
+
+    def some_good(self, test: Callable[[int], bool]) -> bool:
+        possible = [(good, member) for good, member in enumerate(self.members) if member is not False]
+        return as_condition(disjunction(both(member, stated(test, g)) for g, member in possible))
 
     def same_as(self, other: Goods) -> bool:
         return as_condition(both(self.within(other), other.within(self)))

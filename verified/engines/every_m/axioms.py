@@ -92,7 +92,7 @@ class Question:
     def _of_quantifier(self, quantifier: Term, asserted: bool) -> list[Term]:
         if not asserted:
             self._universal.append(quantifier)
-            return []
+            return [_linked(each, quantifier, "instance") for each in quantifier.args[:-1]]
         witness = Symbol("witness")()
         self._goods[witness] = None
         return [_linked(quantifier, body_at(quantifier, witness), "witnessed")]

@@ -13,8 +13,11 @@ def first_passing(first: Term, last: Term, probe: Term, test: Term) -> Term:
     return make("search", INT, None, (first, last, _close(test, probe)))
 
 
-def some(variable: Term, test: Term) -> Term:
-    return FALSE if test is FALSE else make("some", BOOL, None, (_close(test, variable),))
+def some(variable: Term, test: Term, *instances: Term) -> Term:
+    """Some integer passes the test. Each of `instances` says that a likely one does."""
+    if test is FALSE:
+        return FALSE
+    return make("some", BOOL, None, (*instances, _close(test, variable)))
 
 
 def value_of_set(function: int, size: Term | None, good: Term, member: Term) -> Term:

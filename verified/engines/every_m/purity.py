@@ -6,9 +6,18 @@ import dis
 import functools
 import operator
 from collections import deque
+from collections.abc import Callable
 from enum import Enum
 from fractions import Fraction
-from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from types import (
+    BuiltinFunctionType,
+    CodeType,
+    FunctionType,
+    GenericAlias,
+    MethodType,
+    ModuleType,
+    UnionType,
+)
 from typing import Any
 
 from verified.engines.every_m.indices import StandIn
@@ -24,7 +33,8 @@ from verified.model.properties import Outcome, Property
 from verified.model.source import is_machinery, shown_path
 from verified.model.values import Value
 
-_FIXED = (int, float, str, bytes, range, slice, type(None), Fraction, Bundle, Enum)
+_FIXED = (int, float, str, bytes, range, slice, type(None), Fraction, Bundle, bool)
+_ANNOTATIONS = (GenericAlias, UnionType, type(Callable[[], None]))
 _OURS = (StandIn, Value, Condition, UtilityClass)
 _PURE_MODULES = {
     *("bisect", "builtins", "collections", "fractions", "functools", "heapq", "itertools"),
@@ -61,7 +71,7 @@ class State:
 
 def _parts(value: Any) -> list[object] | None:
     kind = type(value)
-    if issubclass(kind, _OURS) or kind in _FIXED or kind is bool or issubclass(kind, Enum):
+    if issubclass(kind, _OURS) or kind in _FIXED + _ANNOTATIONS or issubclass(kind, Enum):
         return None
     if kind in (tuple, list, set, frozenset, deque, Outcome):
         return list(value)

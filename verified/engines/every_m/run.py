@@ -52,11 +52,12 @@ class Run(Observer):
         outer, state = self.path, State(*roots)
         context = (*outer.context, *(each for fact in facts for each in terms.conjuncts(fact)))
         trail: list[Event] = []
+        line = self._line()
         while True:
             self.paths += 1
             if self.paths > MOST_PATHS:
                 raise Undecided(f"the proof has more than {MOST_PATHS:,} paths")
-            path = Path(mode, context, list(outer.goods), caller_line() or outer.line, trail)
+            path = Path(mode, context, list(outer.goods), line, trail)
             returned = self._follow(path, code)
             if path.position < len(trail):
                 raise Undecided(NOT_REPEATABLE)
@@ -100,9 +101,12 @@ class Run(Observer):
             self.stop(undecided)
 
     def obligation(self, what: str, goal: Term, path: Path | None = None) -> Obligation:
-        line = path.line if path else caller_line() or self.path.line
+        line = path.line if path else self._line()
         path = path or self.path
         return Obligation(what, line, path.context, goal, tuple(path.goods))
+
+    def _line(self) -> str:
+        return (current.get() is self and caller_line(Run._follow.__code__)) or self.path.line
 
     def require(self, what: str, goal: Term, path: Path | None = None) -> None:
         if goal is not TRUE and (path or self.path).mode.owing:
@@ -129,8 +133,8 @@ class Run(Observer):
             # The good that is needed is most often at an end, where a block stays a block.
             likely = dict.fromkeys(shapes.ends(shape) if mode.owing else ())
             good = terms.placeholder()
-            anywhere = some(good, passes(good, mode))
-            return terms.or_(*(passes(end, replace(mode, owing=False)) for end in likely), anywhere)
+            instances = (passes(end, replace(mode, owing=False)) for end in likely)
+            return some(good, passes(good, mode), *instances)
 
         return self.once(shape, work)  # type: ignore[no-any-return]
 

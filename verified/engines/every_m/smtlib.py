@@ -24,6 +24,9 @@ class Text:
         # A term is made after its arguments, so this order defines each name before its use.
         for term in sorted(question.terms, key=lambda term: term.serial):
             self.of[term] = self._written(term)
+            # Terms were simplified on the strength of this bound, so no axiom states it.
+            if term.low is not None and term.op in ("apply", "search", "placeholder"):
+                self._lines.append(f"(assert (>= {self.of[term]} {_number(term.low, INT)}))")
         self._lines += [f"(assert {self.of[fact]})" for fact in question.facts]
 
     @property
@@ -53,13 +56,9 @@ class Text:
         return name
 
     def _applied(self, symbol: Symbol, args: list[str]) -> str:
-        new = symbol not in self._symbols
-        if new:
+        if symbol not in self._symbols:
             self._symbols[symbol] = self._declared(symbol.name, len(args), symbol.sort)
-        text = f"({self._symbols[symbol]} {' '.join(args)})" if args else self._symbols[symbol]
-        if symbol.low is not None:
-            self._lines.append(f"(assert (>= {text} {_number(symbol.low, INT)}))")
-        return text
+        return f"({self._symbols[symbol]} {' '.join(args)})" if args else self._symbols[symbol]
 
     def _declared(self, stem: str, arity: int, sort: str) -> str:
         name = self._name(stem)
