@@ -1,9 +1,9 @@
 """Lemma 4.3."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
-from verified import EF1, Additive, Property, all_of, ceil_log2, claim, max_queries
-from verified.algorithms.three_apart import keep_apart
+from verified import EF1, Additive, Agent, Bundle, Property, all_of, ceil_log2, claim, max_queries
+from verified.algorithms.three_apart import heaviest_first, keep_apart
 from verified.model.listing import holds
 
 from .three_identical import lemma_4_2, lemma_4_4_repaired, small_ends
@@ -17,6 +17,27 @@ InTurn = Property(
     lambda _, bundles: all_of(g in b for g, b in zip(bundles.designated, bundles, strict=True)),
 )
 
+# Three searches and eight fixed queries, then the 4L + 8 of Algorithm 2.
+QUERIES = max_queries(lambda m, n: 7 * ceil_log2(m) + 16)
+
+
+def _descend(agents: Sequence[Agent], goods: Bundle, g1: int, g2: int, g3: int) -> bool:
+    u = agents[0].value
+    return all_of([u([g1]) >= u([g2]), u([g2]) >= u([g3])])
+
+
+in_order = claim(
+    id="lemma-4.3-sorted",
+    about="Its proof's case: the designated goods descend in value",
+    agents=3,
+    utilities=Additive,
+    identical=True,
+    designated=3,
+    assuming=_descend,
+    ensures=[EF1, InTurn],
+    using=[lemma_4_2, lemma_4_4_repaired, small_ends],
+)(heaviest_first)
+
 lemma_4_3 = claim(
     id="lemma-4.3",
     about="EF1 with three designated goods in different bundles",
@@ -24,19 +45,11 @@ lemma_4_3 = claim(
     utilities=Additive,
     identical=True,
     designated=3,
-    # Three searches and seven fixed queries, then the 4L + 7 of Algorithm 2.
-    ensures=[EF1, Apart, max_queries(lambda m, n: 7 * ceil_log2(m) + 14)],
-    using=[lemma_4_2, lemma_4_4_repaired, small_ends],
+    ensures=[EF1, Apart, InTurn, QUERIES],
+    using=[in_order],
 )(keep_apart)
-
-in_turn = replace(
-    lemma_4_3,
-    id="lemma-4.3-in-turn",
-    about="... and the bundles come in the order of those goods",
-    ensures=(InTurn,),
-)
 
 LISTED = [
     holds(lemma_4_3, prove=True, symbolic=(4, 7), encoding=(4, 7), exhaustive=(4, 6)),
-    holds(in_turn, prove=True, symbolic=(4, 6)),
+    holds(in_order, prove=True, symbolic=(4, 6)),
 ]

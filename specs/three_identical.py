@@ -30,7 +30,7 @@ lemma_4_2 = claim(
     agents=3,
     utilities=Additive,
     identical=True,
-    # Three searches and four fixed queries, then the L + 3 of the balanced cut.
+    # Three searches and five fixed queries, then the L + 3 of the balanced cut.
     ensures=[EF1, Contiguous, InOrder, max_queries(lambda m, n: 4 * ceil_log2(m) + 8)],
 )(three_blocks)
 

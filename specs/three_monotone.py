@@ -12,11 +12,11 @@ theorem_4_6 = claim(
     agents=3,
     utilities=Monotone,
     # For each of L + 1 indices: two median ties at six queries a probe, two searches in Step 4 at
-    # three, and 30 fixed queries.
+    # three, and 34 fixed queries.
     ensures=[
         EF1,
         Contiguous,
-        max_queries(lambda m, n: (ceil_log2(m) + 1) * (18 * ceil_log2(m) + 30)),
+        max_queries(lambda m, n: (ceil_log2(m) + 1) * (18 * ceil_log2(m) + 34)),
     ],
 )(moving_knives)
 

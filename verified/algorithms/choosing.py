@@ -9,6 +9,8 @@ def favourite(agent: Agent, bundles: tuple[Bundle, ...]) -> int:
     return max(range(len(bundles)), key=lambda place: agent.value(bundles[place]))
 
 
-def prefers(agent: Agent, one: Bundle, other: Bundle) -> tuple[Bundle, Bundle]:
-    """The two bundles, the better one first. A tie goes to `one`."""
-    return (one, other) if agent.value(one) >= agent.value(other) else (other, one)
+@subroutine
+def prefers(agent: Agent, *bundles: Bundle) -> tuple[Bundle, ...]:
+    """Her favourite of the bundles, and then the others in their order."""
+    best = favourite(agent, bundles)
+    return (bundles[best], *bundles[:best], *bundles[best + 1 :])

@@ -21,20 +21,15 @@ def trim_and_choose_as_printed(agents: Sequence[Agent], goods: Bundle) -> Alloca
 def _algorithm_3(agents: Sequence[Agent], goods: Bundle, *, repaired: bool) -> Allocation:
     first, second, third = agents
     # Step 1. An agent who is torn between bundles has each of them as a favourite.
-    blocks = three_blocks(first, goods)
-    of_second, of_third = favourite(second, blocks), favourite(third, blocks)
-    if of_second != of_third:
-        case("Algorithm 3: the favourites differ")
-        return blocks[3 - of_second - of_third], blocks[of_second], blocks[of_third]
-    a, others = blocks[of_second], blocks[:of_second] + blocks[of_second + 1 :]
+    a, *others = prefers(second, *three_blocks(first, goods))
     b, c = prefers(second, *others)
+    s3, s1 = prefers(third, b, c)
+    if third.value(s3) >= third.value(a):
+        case("Algorithm 3: the favourites differ")
+        return s1, a, s3
     if second.value(b) >= second.value(a):
         case("Algorithm 3: agent 2 has another favourite")
         return c, b, a
-    s3, s1 = prefers(third, b, c)
-    if third.value(s3) >= third.value(a):
-        case("Algorithm 3: agent 3 has another favourite")
-        return s1, a, s3
 
     # Step 2. `kept` is A', and T is the large goods together with `rest`.
     t = search(0, a.size - 1, lambda k: second.value(a[: k + 1]) > second.value(b))
@@ -92,10 +87,9 @@ def _third_takes_trimmed(
         "agent 2 prefers B to both A' and C",
         lambda: all_of(second.value(b) >= second.value(other) for other in (kept, c)),
     )
-    parts = three_blocks(second, trimmings)
-    taken = favourite(third, parts)
-    of_first, of_second = prefers(first, *parts[:taken], *parts[taken + 1 :])
-    return c + of_first, b + of_second, kept + parts[taken]
+    of_third, *others = prefers(third, *three_blocks(second, trimmings))
+    of_first, of_second = prefers(first, *others)
+    return c + of_first, b + of_second, kept + of_third
 
 
 def _share_with_large_goods(agents: Sequence[Agent], large: list[int], rest: Bundle) -> Allocation:

@@ -10,11 +10,13 @@ def keep_apart(agent: Agent, goods: Bundle, one: int, two: int, three: int) -> A
     """Lemma 4.3: EF1 for copies of one additive agent, the i-th given good in the i-th bundle."""
     given = (one, two, three)
     order = sorted(range(3), key=lambda place: agent.value([given[place]]), reverse=True)
-    bundles = _heaviest_first(agent, goods, *(given[place] for place in order))
+    bundles = heaviest_first(agent, goods, *(given[place] for place in order))
     return tuple(bundles[order.index(place)] for place in range(3))
 
 
-def _heaviest_first(agent: Agent, goods: Bundle, g1: int, g2: int, g3: int) -> Allocation:
+@subroutine
+def heaviest_first(agent: Agent, goods: Bundle, g1: int, g2: int, g3: int) -> Allocation:
+    """The same, for given goods that come in descending order of value."""
     # In each line that is cut in two, the heavier end is on the left. The paper leaves that open,
     # but the other way round both ends can land in one block.
     u, none, rest = agent.value, goods[:0], goods - [g1, g2, g3]

@@ -88,7 +88,9 @@ class Goods:
         return as_condition(disjunction(self.common(self._like([good]))))
 
     def some_good(self, test: Callable[[int], bool]) -> bool:
-        possible = [(good, member) for good, member in enumerate(self.members) if member is not False]
+        possible = [
+            (good, member) for good, member in enumerate(self.members) if member is not False
+        ]
         return as_condition(disjunction(both(member, stated(test, g)) for g, member in possible))
 
     def same_as(self, other: Goods) -> bool:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice, permutations
+from itertools import islice, permutations, product
 
 from verified.engines.every_m import terms
 from verified.engines.every_m.binders import body_at
 from verified.engines.every_m.indices import LOG
+from verified.engines.every_m.shapes import weight
 from verified.engines.every_m.terms import (
     BINDERS,
     NOTHING,
@@ -28,8 +30,23 @@ from verified.engines.every_m.terms import (
 )
 from verified.model.classes import UtilityClass
 
-# A universal fact is tried on the goods that are known, then on those that this brings to light.
-_ROUNDS = 2
+
+@dataclass(frozen=True)
+class Effort:
+    """How many axioms a question gets. Most need few, and fewer are much faster."""
+
+    rounds: int
+    """How often each universal fact is tried on the goods that are known by then."""
+    witnesses: bool
+    """Whether an existential fact names a good."""
+    ordered: bool
+    """Whether each two sums of additive values are compared, or only a piece and its goods."""
+
+
+EFFORTS = (
+    *(Effort(0, False, False), Effort(1, True, False)),
+    *(Effort(0, False, True), Effort(1, False, True), Effort(1, True, True), Effort(2, True, True)),
+)
 
 
 class Question:
@@ -41,21 +58,25 @@ class Question:
         goods: Iterable[Term],
         functions: frozenset[int],
         utilities: UtilityClass,
+        effort: Effort = EFFORTS[-1],
     ) -> None:
         self.facts: dict[Term, None] = {}
         self.terms: dict[Term, None] = {}
-        self._functions, self._utilities = functions, utilities
+        self._functions, self._utilities, self._effort = functions, utilities, effort
         self._goods = dict.fromkeys(goods)
         self._universal: list[Term] = []
         self._seen: set[tuple[Term, bool]] = set()
         self._add(facts)
-        tried: set[tuple[Term, Term]] = set()
-        for _ in range(_ROUNDS):
-            new = [(a, b) for a in self._universal for b in self._goods if (a, b) not in tried]
-            tried.update(new)
-            self._add(_linked(body_at(each, good), each, "instance") for each, good in new)
+        for _ in range(effort.rounds):
+            pairs = list(product(self._universal, self._goods))
+            self._add(_linked(body_at(each, good), each, "instance") for each, good in pairs)
+
+    def completed(self) -> Question:
+        """With the axioms that relate two values, which are most of the question."""
         self._add(list(self._between_sets()))
+        self._add(list(self._of_pieces()) if not self._effort.ordered else ())
         self._add(list(self._between_sums()))
+        return self
 
     def _add(self, facts: Iterable[Term]) -> None:
         waiting = list(facts)
@@ -80,6 +101,12 @@ class Question:
                 axioms += self._of_quantifier(term, asserted)
             elif term.op in ("and", "not"):
                 stack += [(each, asserted == (term.op == "and")) for each in term.args]
+            elif term.op == "hinted":
+                quantifier, *instances = term.args
+                stack.append((quantifier, asserted))
+                axioms += [
+                    _linked(each, quantifier, "instance") for each in instances if not asserted
+                ]
             elif term.op == "witnessed":
                 stack.append((term.args[1], True))
             elif term.op == "instance":
@@ -92,8 +119,10 @@ class Question:
     def _of_quantifier(self, quantifier: Term, asserted: bool) -> list[Term]:
         if not asserted:
             self._universal.append(quantifier)
-            return [_linked(each, quantifier, "instance") for each in quantifier.args[:-1]]
-        witness = Symbol("witness")()
+            return []
+        if not self._effort.witnesses:
+            return []
+        witness = _witness(quantifier)
         self._goods[witness] = None
         return [_linked(quantifier, body_at(quantifier, witness), "witnessed")]
 
@@ -121,6 +150,15 @@ class Question:
             if self._utilities.by_size and sizes[0] is not None and sizes[1] is not None:
                 yield implies(less(sizes[0], sizes[1]), ordered)
 
+    def _of_pieces(self) -> Iterator[Term]:
+        for piece in self.terms:
+            if piece.op == "piece" and piece.data.slope:
+                yield _rises(NOTHING, piece, piece.data.slope)
+                for good in self._goods:
+                    alone = weight(piece.data, good)
+                    yield _rises(NOTHING, alone, piece.data.slope)
+                    yield implies(body_at(piece, good), _rises(alone, piece, piece.data.slope))
+
     def _between_sums(self) -> Iterator[Term]:
         points: dict[Symbol, list[tuple[Term, Term]]] = {}
         for term in self.terms:
@@ -128,7 +166,10 @@ class Question:
                 origin = (ZERO, ZERO if term.data is LOG else NOTHING)
                 points.setdefault(term.data, [origin]).append((term.args[0], term))
         for symbol, known in points.items():
-            for (here, low), (there, high) in permutations(known, 2):
+            pairs: Iterable[tuple[tuple[Term, Term], ...]] = permutations(known, 2)
+            if not self._effort.ordered and symbol is not LOG:
+                pairs = (pair for each in known[1:] for pair in permutations((known[0], each)))
+            for (here, low), (there, high) in pairs:
                 yield implies(at_least(there, here), _rises(low, high, symbol.slope))
                 if symbol is LOG:
                     twice = terms.larger(here + here, ONE + 1)
@@ -143,15 +184,22 @@ def search_contract(
     yield implies(less(first, found), not_(passes(found - 1)))
 
 
+@terms.remembered
+def _witness(quantifier: Term) -> Term:
+    return Symbol("witness")()
+
+
 def _linked(premise: Term, conclusion: Term, how: str) -> Term:
     """An implication between a quantifier and its body. It neither asserts nor denies the former."""
     return terms.make(how, terms.BOOL, None, (premise, conclusion))
 
 
+@terms.remembered
 def _rises(one: Term, other: Term, sign: int) -> Term:
     return at_least(other, one) if sign > 0 else at_least(one, other)
 
 
+@terms.remembered
 def _is_subset(one: Term, other: Term | None) -> Term:
     """For two blocks this is exact. Otherwise it speaks of one good: the worst, if there is one."""
     if one.op == "block" and (other is None or other.op == "block"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from verified.engines.every_m import terms
-from verified.engines.every_m.terms import BINDERS, BOOL, FALSE, INT, REAL, Term, make
+from verified.engines.every_m.terms import BINDERS, BOOL, FALSE, INT, REAL, Symbol, Term, make
 
 
 def first_passing(first: Term, last: Term, probe: Term, test: Term) -> Term:
@@ -17,7 +17,8 @@ def some(variable: Term, test: Term, *instances: Term) -> Term:
     """Some integer passes the test. Each of `instances` says that a likely one does."""
     if test is FALSE:
         return FALSE
-    return make("some", BOOL, None, (*instances, _close(test, variable)))
+    quantifier = make("some", BOOL, None, (_close(test, variable),))
+    return make("hinted", BOOL, None, (quantifier, *instances)) if instances else quantifier
 
 
 def value_of_set(function: int, size: Term | None, good: Term, member: Term) -> Term:
@@ -25,6 +26,13 @@ def value_of_set(function: int, size: Term | None, good: Term, member: Term) -> 
     return make("set", REAL, function, (*sizes, _close(member, good)))
 
 
+def value_of_piece(sums: Symbol, value: Term, has: Callable[[Term], Term]) -> Term:
+    """An additive value, together with the goods that it is the value of."""
+    good = terms.placeholder()
+    return make("piece", REAL, sums, (value, _close(has(good), good)))
+
+
+@terms.remembered
 def body_at(binder: Term, value: Term) -> Term:
     def leaf(term: Term, depth: int) -> Term | None:
         return term if term.loose <= depth else value if term.op == "bound" else None

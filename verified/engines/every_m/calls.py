@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from verified.engines.every_m import costs, shapes, terms
 from verified.engines.every_m.costs import Cost, Polynomial
-from verified.engines.every_m.forking import merged
+from verified.engines.every_m.forking import Path, formula, merged
 from verified.engines.every_m.indices import Index
 from verified.engines.every_m.lines import Good, Line
 from verified.engines.every_m.shapes import Shape
-from verified.engines.every_m.terms import FALSE, TRUE, Term
+from verified.engines.every_m.terms import BOOL, FALSE, TRUE, Symbol, Term
 from verified.engines.every_m.unknown_lines import any_blocks, any_partition
 from verified.engines.inspection import is_self_contained
 from verified.model.claims import Claim
@@ -49,11 +49,12 @@ def call(run: Run, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...])
         run.path.cost.add(cost)
         return tuple(map(Line, parts))
     if is_self_contained(subroutine.function) and _is_fixed(run, arguments):
-        summary = run.once(subroutine, lambda: _by_result(run, subroutine, arguments))
-        if summary is not None:
-            (*others, (last, _)), cost = summary
+        paths = run.once(subroutine, lambda: _merged(run, subroutine, arguments))
+        if paths is not None:
+            options, facts, cost = paths
+            run.path.facts += facts
             run.path.cost.add(cost)
-            return next((result for result, test in others if run.path.branch(test)), last)
+            return next(result for result, test in options if run.path.branch(test))
     return subroutine.function(*arguments)
 
 
@@ -98,7 +99,7 @@ def _promised(
     run: Run, lemmas: list[Claim], agent: Agent, line: Line, *goods: Good
 ) -> tuple[list[Shape], list[Term], Cost]:
     count, whole, name = lemmas[0].agents[0], line.shape, lemmas[0].__name__
-    agents, sums = [agent] * count, run.sums if run.claim.utilities.additive else []
+    agents, sums = [agent] * count, run.additive_sums
     facts = []
     if any(InOrder in lemma.ensures for lemma in lemmas):
         parts = any_blocks(name, whole, count)
@@ -135,30 +136,59 @@ def _is_fixed(run: Run, value: Any) -> bool:
     return type(value) in (int, bool, str, Index, Line, Good)
 
 
-def _by_result(
+def _merged(
     run: Run, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]
-) -> tuple[list[tuple[Any, Term]], Cost] | None:
-    """Each result with the condition under which it is returned, if all are bools or all ints."""
-    mode = replace(run.path.mode, merging=True)
+) -> tuple[list[tuple[Any, Term]], list[Term], Cost] | None:
+    """Results, of which the first whose test passes is returned. None if the code must run in place.
+
+    Bools and ints are grouped, and a tuple of the given bundles in some order becomes one result.
+    """
 
     def attempt() -> Any:
         try:
             return subroutine.function(*arguments)
         except Exception:
-            return None  # The caller may catch it, so the code has to run in place.
+            return None  # The caller may catch it.
 
-    paths = []
+    def kind(result: Any) -> object:
+        picks = type(result) is tuple and all(
+            type(each) is Line and any(each is given for given in arguments) for each in result
+        )
+        return len(result) if picks else type(result) if type(result) in (bool, int) else None
+
+    paths: list[Path] = []
     try:
-        for path in run.explore(attempt, [], mode):
+        for path in run.explore(attempt, [], replace(run.path.mode, merging=True)):
             paths.append(path)
-            if type(path.result) not in (bool, int) or type(path.result) is not type(
-                paths[0].result
-            ):
+            if kind(path.result) is None or kind(path.result) != kind(paths[0].result):
                 return None
     except Undecided:
         return None
-    results = [
-        (result, merged([(path, TRUE if path.result == result else FALSE) for path in paths]))
-        for result in dict.fromkeys(path.result for path in paths)
-    ]
-    return (results, costs.worst(path.cost for path in paths)) if paths else None
+    if not paths:
+        return None
+    cost = costs.worst(path.cost for path in paths)
+    if type(paths[0].result) is tuple:
+        picked, facts = _picked(paths, named=not run.path.mode.merging)
+        return [(picked, TRUE)], facts, cost
+    *others, last = dict.fromkeys(path.result for path in paths)
+    tests = (formula([(p, TRUE if p.result == each else FALSE) for p in paths]) for each in others)
+    return [*zip(others, tests, strict=True), (last, TRUE)], [], cost
+
+
+def _picked(paths: list[Path], *, named: bool) -> tuple[tuple[Line, ...], list[Term]]:
+    """Naming the tests keeps the chooser's values out of questions about the other agents."""
+    names: dict[Term, Term] = {}
+
+    def choice(test: Term, then: Shape, otherwise: Shape) -> Shape:
+        return shapes.either(
+            names.setdefault(test, _name(test)) if named else test, then, otherwise
+        )
+
+    places = range(len(paths[0].result))
+    lines = tuple(Line(merged([(p, p.result[k].shape) for p in paths], choice)) for k in places)
+    return lines, [terms.ite(name, test, terms.not_(test)) for test, name in names.items()]
+
+
+@terms.remembered
+def _name(test: Term) -> Term:
+    return Symbol("picks", BOOL)()

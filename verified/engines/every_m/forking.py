@@ -96,12 +96,17 @@ def advance(trail: list[Event]) -> bool:
     return bool(trail)
 
 
-def merged(leaves: Sequence[tuple[Path, Term]], depth: int = 0) -> Term:
-    """One formula that has, on each path, the truth value that is paired with it."""
-    if not leaves:
-        return FALSE
+def merged(
+    leaves: Sequence[tuple[Path, _T]], choice: Callable[[Term, _T, _T], _T], depth: int = 0
+) -> _T:
+    """One thing that is, on each path, the thing paired with it. A missing path cannot be taken."""
     if len(leaves[0][0].facts) == depth:
         return leaves[0][1]
     test = leaves[0][0].facts[depth]
-    then = [leaf for leaf in leaves if leaf[0].facts[depth] is test]
-    return ite(test, merged(then, depth + 1), merged(leaves[len(then) :], depth + 1))
+    taken = sum(path.facts[depth] is test for path, _ in leaves)
+    then = merged(leaves[:taken], choice, depth + 1)
+    return choice(test, then, merged(leaves[taken:], choice, depth + 1)) if leaves[taken:] else then
+
+
+def formula(leaves: Sequence[tuple[Path, Term]]) -> Term:
+    return merged(leaves, ite) if leaves else FALSE

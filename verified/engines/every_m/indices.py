@@ -80,7 +80,25 @@ class WholeNumber(StandIn):
 
 
 for _name in (
-    *["index", "int", "float", "complex", "bool", "neg", "pos", "abs", "invert", "round", "trunc", "floor", "ceil", "lt", "le", "gt", "ge"],
+    *[
+        "index",
+        "int",
+        "float",
+        "complex",
+        "bool",
+        "neg",
+        "pos",
+        "abs",
+        "invert",
+        "round",
+        "trunc",
+        "floor",
+        "ceil",
+        "lt",
+        "le",
+        "gt",
+        "ge",
+    ],
     *(
         side + operation
         for operation in ["add", "sub", "mul", "truediv", "floordiv", "mod", "divmod", "pow"]

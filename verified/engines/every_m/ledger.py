@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from verified.engines.every_m.axioms import Question
+from verified.engines.every_m.axioms import EFFORTS, Question
 from verified.engines.every_m.smtlib import Text
-from verified.engines.every_m.terms import TRUE, Term, and_, conjuncts, not_, or_
+from verified.engines.every_m.terms import FALSE, REAL, Term, and_, conjuncts, not_, or_
 from verified.engines.solver import Script
 from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
+
+# Nearly every atom matters to these questions, and z3's older simplex is the faster on them.
+OPTIONS = (":smt.relevancy 0", ":smt.arith.solver 2")
+
+_TOGETHER = 16
 
 Record = Callable[[str, str], None]
 """Is given what was shown, and the script that z3 found unsatisfiable."""
@@ -34,50 +39,102 @@ class Open(Undecided):
         self.obligation = obligation
 
 
+Debt = tuple[Term, Sequence[Obligation]]
+"""A goal, and the places at which it has to be true."""
+
+
 class Ledger:
     def __init__(self, utilities: UtilityClass, functions: int, record: Record | None) -> None:
-        self.solver = Script()
+        self.solver = Script(*OPTIONS)
+        self.uses = 0
         self._utilities, self._record = utilities, record
         self._functions = frozenset(range(functions))
         self._owed: dict[tuple[str, Term], list[Obligation]] = {}
-        self._answers: dict[tuple[Term, frozenset[int], tuple[Term, ...]], bool] = {}
+        self._answers: dict[tuple[frozenset[Term], bool], bool] = {}
 
     def owe(self, obligation: Obligation) -> None:
         """Paths that need the same thing are shown together, so that z3 learns from each."""
+        self.uses += 1
         for goal in conjuncts(obligation.goal):
             self._owed.setdefault((obligation.what, goal), []).append(obligation)
 
     def settle(self) -> None:
-        for (what, goal), group in self._owed.items():
-            if not self.shows(goal, group):
-                while len(group) > 1:
-                    half = group[: len(group) // 2]
-                    group = group[len(half) :] if self.shows(goal, half) else half
-                failed = Obligation(what, group[0].line, group[0].context, goal, group[0].goods)
-                raise Open(f"{failed.line}: it could not be shown that {what}", failed)
+        """Most goals follow from what is known of their own agents, which is less to search."""
+        debts = [(goal, group) for (_, goal), group in self._owed.items()]
+        left = [debt for debt in debts if not self._follow([debt], debt[0].functions)]
+        for start in range(0, len(left), _TOGETHER):
+            batch = left[start : start + _TOGETHER]
+            # One question for many pays only if they are about much the same terms.
+            alike = self._values(batch) <= 1.5 * self._values(batch[:1])
+            for debts in [batch] if alike else [[debt] for debt in batch]:
+                self._settle(debts)
         self._owed.clear()
 
-    def shows(self, goal: Term, group: Sequence[Obligation]) -> bool:
-        """Most goals follow from what is known of their own agents, which is much less to search."""
-        scopes = dict.fromkeys([goal.functions, self._functions])
-        return goal is TRUE or any(self._follows(goal, group, each) for each in scopes)
+    def shows(self, obligation: Obligation) -> bool:
+        self.uses += 1
+        debt = obligation.goal, [obligation]
+        return any(self._follow([debt], each) for each in (debt[0].functions, self._functions))
 
     def question(self, obligation: Obligation, *more: Term) -> Text:
         facts = [*obligation.context, not_(obligation.goal), *more]
-        return Text(Question(facts, obligation.goods, self._functions, self._utilities))
+        return Text(Question(facts, obligation.goods, self._functions, self._utilities).completed())
 
-    def _follows(self, goal: Term, group: Sequence[Obligation], functions: frozenset[int]) -> bool:
-        contexts = dict.fromkeys(
-            tuple(fact for fact in each.context if fact.functions <= functions) for each in group
+    def _settle(self, debts: list[Debt]) -> None:
+        if self._follow(debts, self._functions):
+            return
+        goal, group = debts[0]
+        if len(debts) > 1:
+            for debt in debts:
+                self._settle([debt])
+        elif len(group) > 1:
+            for half in (group[: len(group) // 2], group[len(group) // 2 :]):
+                self._settle([(goal, half)])
+        else:
+            failed = replace(group[0], goal=goal)
+            raise Open(f"{failed.line}: it could not be shown that {failed.what}", failed)
+
+    def _values(self, debts: list[Debt]) -> int:
+        question = Question(
+            [_denial(debts, self._functions)], (), self._functions, self._utilities, EFFORTS[0]
         )
-        shared = set.intersection(*map(set, contexts))
-        cases = or_(*(and_(*(f for f in each if f not in shared)) for each in contexts))
-        denial = and_(*(fact for fact in next(iter(contexts)) if fact in shared), cases, not_(goal))
-        goods = tuple(dict.fromkeys(good for each in group for good in each.goods))
-        key = denial, functions, goods
-        if key not in self._answers:
-            commands = Text(Question(conjuncts(denial), goods, functions, self._utilities)).commands
-            self._answers[key] = not self.solver.satisfiable(f"(push){commands}(pop)")
-            if self._answers[key] and self._record:
-                self._record(f"{group[0].what} ({group[0].line})", commands)
-        return self._answers[key]
+        return sum(term.sort == REAL and term.op != "sum" for term in question.terms)
+
+    def _follow(self, debts: list[Debt], functions: frozenset[int]) -> bool:
+        denial = _denial(debts, functions)
+        if denial is FALSE:
+            return True
+        places = [each for _, group in debts for each in group]
+        goods = dict.fromkeys(good for each in places for good in each.goods)
+        sums = self._utilities.additive and bool(functions)
+        for effort in (each for each in EFFORTS if each.ordered or sums):
+            question = Question(conjuncts(denial), goods, functions, self._utilities, effort)
+            key = frozenset(question.facts), effort.ordered
+            if key not in self._answers:
+                commands = Text(question.completed()).commands
+                self._answers[key] = not self.solver.satisfiable(f"(push){commands}(pop)")
+                if self._answers[key] and self._record:
+                    self._record(f"{places[0].what} ({places[0].line})", commands)
+            if self._answers[key]:
+                return True
+        return False
+
+
+def _denial(debts: list[Debt], functions: frozenset[int]) -> Term:
+    return or_(*(and_(_one_of(group, functions), not_(goal)) for goal, group in debts))
+
+
+def _one_of(group: Sequence[Obligation], functions: frozenset[int]) -> Term:
+    """That the run is at one of these places, as far as these utility functions are concerned."""
+    contexts = dict.fromkeys(
+        tuple(fact for fact in each.context if fact.functions <= functions) for each in group
+    )
+    return _either(list(contexts), 0)
+
+
+def _either(contexts: list[tuple[Term, ...]], depth: int) -> Term:
+    if len(contexts) == 1 or any(len(each) == depth for each in contexts):
+        return and_(*min(contexts, key=len)[depth:])
+    branches: dict[Term, list[tuple[Term, ...]]] = {}
+    for each in contexts:
+        branches.setdefault(each[depth], []).append(each)
+    return or_(*(and_(fact, _either(rest, depth + 1)) for fact, rest in branches.items()))

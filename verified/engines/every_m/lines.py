@@ -20,8 +20,9 @@ from verified.engines.every_m.indices import (
     refusal,
     term_of,
 )
-from verified.engines.every_m.shapes import EMPTY, Block, Joined, Shape, Slice
+from verified.engines.every_m.shapes import EMPTY, Block, Joined, Shape, Slice, Without
 from verified.engines.every_m.terms import TRUE, ZERO, Term, and_, at_least, not_, placeholder
+from verified.engines.every_m.unknown_lines import with_order_forgotten
 from verified.model.bundle import Bundle
 from verified.model.observer import current
 
@@ -115,7 +116,9 @@ class Line(StandIn):
 
     def __sub__(self, other: Any) -> Line:
         if type(other) is not Line:
-            return Line(reduce(shapes.without_good, _goods(other), self.shape))
+            rest, run = reduce(shapes.without_good, _goods(other), self.shape), _run()
+            gaps = isinstance(rest, Without) and not run.path.mode.merging
+            return Line(with_order_forgotten(rest, run.additive_sums) if gaps else rest)
         start, stop = _part_of(self.shape, other.shape)
         before = shapes.sliced(self.shape, ZERO, start)
         return Line(before) + Line(shapes.sliced(self.shape, stop, self.shape.size))

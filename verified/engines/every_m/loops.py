@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from verified.engines.every_m import costs, shapes, terms
 from verified.engines.every_m.costs import Cost
-from verified.engines.every_m.indices import Index
+from verified.engines.every_m.indices import Index, term_of
 from verified.engines.every_m.lines import Good, Line
 from verified.engines.every_m.shapes import EMPTY, Shape
 from verified.engines.every_m.terms import ZERO, Symbol, Term
@@ -45,7 +45,8 @@ def _summary(
         state = body(before, Good(goods.at(turn)))
         if _form(run, state) != form:
             run.give_up("the state of a `fold` must keep its form")
-        run.require("the loop keeps its invariant", run.statement(invariant, state, then_done))
+        kept = run.shared_statement((turn, *_parts(state)), invariant, state, then_done)
+        run.require("the loop keeps its invariant", kept)
         return state
 
     given = terms.less(turn, goods.size), run.statement(invariant, before, done, owing=False)
@@ -81,18 +82,17 @@ def _form(run: Run, state: Any) -> Any:
 def _arbitrary(run: Run, form: Any) -> Any:
     if type(form) is tuple:
         return tuple(_arbitrary(run, each) for each in form)
-    sums = run.sums if run.claim.utilities.additive else []
+    sums = run.additive_sums
     return Line(Unknown("state", run.goods, sums)) if form == "bundle" else Index(Symbol("state")())
 
 
 def _values(run: Run, state: Any) -> set[Term]:
     """Each agent's value for each bundle of a state."""
-    lines = [shape for shape in _shapes(state) if shape.size is not ZERO]
+    lines = [each for each in _parts(state) if not isinstance(each, Term) and each.size is not ZERO]
     return {run.value_term(f, shape) for f in range(len(run.sums)) for shape in lines}
 
 
-def _shapes(state: Any) -> Iterator[Shape]:
-    if type(state) is Line:
-        yield state.shape
-    for each in state if type(state) is tuple else ():
-        yield from _shapes(each)
+def _parts(state: Any) -> list[Shape | Term]:
+    if type(state) is tuple:
+        return [part for each in state for part in _parts(each)]
+    return [state.shape if type(state) is Line else term_of(state)]

@@ -47,7 +47,7 @@ class Attempt:
         run.path.goods += self.designated
         run.path.facts.append(calls.in_scope(claim, run.goods, *self.designated))
         run.path.facts.append(run.statement(claim.assumed, run.agents, *self._input()))
-        if self.ledger.shows(FALSE, [run.obligation("no instance meets the assumptions", FALSE)]):
+        if self.ledger.shows(run.obligation("no instance meets the assumptions", FALSE)):
             return None
         roots = [claim, *claim.properties, *claim.assuming, *(b.bound for b in claim.query_bounds)]
         paths = list(run.explore(self._follow, roots, Mode()))
@@ -92,7 +92,10 @@ class Attempt:
         bundles = self._partition(claim.run(run.agents, *self._input()))
         outcome = Outcome(map(Line, bundles), *self._input())  # type: ignore[arg-type]
         for each in claim.properties:
-            goal = run.once(each, partial(run.statement, each.holds, run.agents, outcome))
+            goal = run.once(
+                each,
+                partial(run.shared_statement, (each, *bundles), each.holds, run.agents, outcome),
+            )
             run.require(f"the allocation has the property {each.name}", goal)
         self._within_bounds(run.path)
 
@@ -128,8 +131,11 @@ class Attempt:
         what = f"the bound allows {costs.polynomial_text(path.cost.queries)} queries"
         for each in claim.query_bounds:
             size = Index(m), len(run.agents)
-            fits = run.once(each, partial(run.statement, _allows, each.bound, queries, *size))
-            if not self.ledger.shows(fits, [Obligation(what, path.line, (), fits, ())]):
+            fits = run.once(
+                each,
+                partial(run.shared_statement, (each, what), _allows, each.bound, queries, *size),
+            )
+            if not self.ledger.shows(Obligation(what, path.line, (), fits, ())):
                 run.require(what, fits)
 
 

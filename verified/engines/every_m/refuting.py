@@ -72,7 +72,7 @@ def _utility(attempt: Attempt, text: Text, solver: Script, f: int, goods: int) -
     known = [
         solver.values([text.of[each] for each in (term, *term.args)])
         for term in text.of
-        if term.data is attempt.run.sums[f] or (term.op == "block" and term.data == f)
+        if (term.op, term.data) in (("apply", attempt.run.sums[f]), ("block", f))
     ]
     known = [each for each in known if all(0 <= place <= goods for place in each[1:])]
     if not utilities.additive:

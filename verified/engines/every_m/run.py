@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
 from verified.engines.every_m import calls, loops, searches, shapes, terms
 from verified.engines.every_m.binders import some, value_of_set
-from verified.engines.every_m.forking import Event, Mode, Path, advance, merged
+from verified.engines.every_m.forking import Event, Mode, Path, advance, formula
 from verified.engines.every_m.indices import Holds
 from verified.engines.every_m.ledger import Ledger, Obligation, Open
 from verified.engines.every_m.lines import Good, shape_of
@@ -38,11 +38,13 @@ class Run(Observer):
         functions, sign = claim.functions(agents), claim.utilities.sign
         self.sums = [Symbol(f"u{f}_before", REAL, None, f, sign) for f in range(functions)]
         """For additive utilities, the value of the goods 0..k-1."""
+        self.additive_sums = tuple(self.sums) if claim.utilities.additive else ()
         self.agents = [Agent(self._asker(agent % functions)) for agent in range(agents)]
         self.path = Path(Mode(), (), [], "", [])
         self.paths = 0
         self.used: dict[Claim, None] = {}
         self.searched = False
+        self._formulas: dict[Hashable, Term] = {}
         self.skipped_steps: dict[tuple[str, Any], Callable[[], bool]] = {}
 
     def explore(
@@ -90,7 +92,7 @@ class Run(Observer):
         if isinstance(stuck, Open) or not path.mode.owing or path.is_too_long:
             raise stuck
         reached = self.obligation("code that cannot be followed is never reached", FALSE, path)
-        if not self.ledger.shows(FALSE, [reached]):
+        if not self.ledger.shows(reached):
             raise Open(str(stuck), reached)
 
     def once(self, tag: Any, work: Callable[[], Any]) -> Any:
@@ -121,6 +123,16 @@ class Run(Observer):
         stating = replace(self.path.mode, merging=True, stating=True, **mode)
         return self._formula(code, arguments, stating, TRUE)
 
+    def shared_statement(self, key: Hashable, code: Any, *arguments: Any) -> Term:
+        """Many paths end alike. They share a formula, unless making it needed anything shown."""
+        if key in self._formulas:
+            return self._formulas[key]
+        uses = self.ledger.uses
+        formula = self.statement(code, *arguments)
+        if self.ledger.uses == uses:
+            self._formulas[key] = formula
+        return formula
+
     def some_good(self, shape: Shape, test: Callable[[Any], Any]) -> Term:
         mode = self.path.mode
         if not mode.stating:
@@ -144,7 +156,9 @@ class Run(Observer):
         def evaluate() -> Term:
             return _term(conditions.as_formula(code(*arguments)))
 
-        return merged([(path, path.result) for path in self.explore(evaluate, [code], mode, given)])
+        return formula(
+            [(path, path.result) for path in self.explore(evaluate, [code], mode, given)]
+        )
 
     def _asker(self, function: int) -> Callable[[Any], Any]:
         def value(goods: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from verified.engines.every_m import costs, terms
 from verified.engines.every_m.binders import first_passing
 from verified.engines.every_m.costs import Cost, Polynomial
-from verified.engines.every_m.forking import merged
+from verified.engines.every_m.forking import formula
 from verified.engines.every_m.indices import Index, index, term_of
 from verified.engines.every_m.terms import FALSE, ONE, TRUE, Term
 from verified.model.primitives import ceil_log2
@@ -31,7 +31,7 @@ def _summary(run: Run, low: Term, high: Term, test: Callable[[Any], bool]) -> tu
     probe, mode = terms.placeholder(low.low), replace(run.path.mode, merging=True)
     in_range = terms.within(low, probe, high)
     paths = list(run.explore(lambda: bool(test(Index(probe))), [test], mode, in_range))
-    passes = merged([(path, TRUE if path.result else FALSE) for path in paths])
+    passes = formula([(path, TRUE if path.result else FALSE) for path in paths])
 
     # A set that is the same at every probe is paid for once.
     worst = costs.worst(path.cost for path in paths)
@@ -51,6 +51,6 @@ def _probes(run: Run, places: Term) -> Polynomial:
         (m + m + 2, {(costs.LOG_CUTS,): 1, (): 1}),
     ):
         fits = run.obligation("the range of a search is short", terms.at_least(most, places))
-        if run.ledger.shows(fits.goal, [fits]):
+        if run.ledger.shows(fits):
             return Counter(probes)
     return Counter({(costs.UNBOUNDED,): 1})

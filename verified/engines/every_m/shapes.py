@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
+from verified.engines.every_m.binders import value_of_piece
 from verified.engines.every_m.terms import (
     FALSE,
     NOTHING,
@@ -27,6 +28,7 @@ from verified.engines.every_m.terms import (
     less,
     not_,
     or_,
+    remembered,
     smaller,
     within,
 )
@@ -60,6 +62,11 @@ def partial_sum(sums: Symbol, place: Term) -> Term:
     return NOTHING if place is ZERO else sums(place)
 
 
+def marked(shape: Shape, sums: Symbol, place: Term, value: Term) -> Term:
+    whole = place is shape.size and value is not NOTHING
+    return value_of_piece(sums, value, shape.has) if whole else value
+
+
 def total(shape: Shape, sums: Symbol) -> Term:
     return shape.sum_to(sums, shape.size)
 
@@ -86,8 +93,10 @@ class Block:
     def place_of(self, good: Term) -> Term:
         return good - self.start
 
+    @remembered
     def sum_to(self, sums: Symbol, place: Term) -> Term:
-        return partial_sum(sums, self.start + place) - partial_sum(sums, self.start)
+        value = partial_sum(sums, self.start + place) - partial_sum(sums, self.start)
+        return marked(self, sums, place, value)
 
 
 EMPTY = Block(ZERO, ZERO)
@@ -142,17 +151,22 @@ class Slice(_Derived):
     def size(self) -> Term:
         return self.stop - self.start
 
+    @remembered
     def at(self, place: Term) -> Term:
         return self.base.at(self.start + place)
 
+    @remembered
     def has(self, good: Term) -> Term:
         return and_(self.base.has(good), within(self.start, self.base.place_of(good), self.stop))
 
+    @remembered
     def place_of(self, good: Term) -> Term:
         return self.base.place_of(good) - self.start
 
+    @remembered
     def sum_to(self, sums: Symbol, place: Term) -> Term:
-        return self.base.sum_to(sums, self.start + place) - self.base.sum_to(sums, self.start)
+        value = self.base.sum_to(sums, self.start + place) - self.base.sum_to(sums, self.start)
+        return marked(self, sums, place, value)
 
 
 @dataclass(frozen=True)
@@ -161,15 +175,19 @@ class Reversed(_Derived):
     def size(self) -> Term:
         return self.base.size
 
+    @remembered
     def at(self, place: Term) -> Term:
         return self.base.at(self.size - 1 - place)
 
+    @remembered
     def has(self, good: Term) -> Term:
         return self.base.has(good)
 
+    @remembered
     def place_of(self, good: Term) -> Term:
         return self.size - 1 - self.base.place_of(good)
 
+    @remembered
     def sum_to(self, sums: Symbol, place: Term) -> Term:
         return total(self.base, sums) - self.base.sum_to(sums, self.size - place)
 
@@ -186,19 +204,24 @@ class Without(_Derived):
     def blocks(self) -> int:
         return self.base.blocks + 1
 
+    @remembered
     def _lay_before(self, place: Term) -> Term:
         return and_(self.base.has(self.good), less(self.base.place_of(self.good), place))
 
+    @remembered
     def at(self, place: Term) -> Term:
         return self.base.at(place + count([self._lay_before(place + 1)]))
 
+    @remembered
     def has(self, good: Term) -> Term:
         return and_(self.base.has(good), not_(equal(good, self.good)))
 
+    @remembered
     def place_of(self, good: Term) -> Term:
         place = self.base.place_of(good)
         return place - count([self._lay_before(place)])
 
+    @remembered
     def sum_to(self, sums: Symbol, place: Term) -> Term:
         if place is ZERO:
             return NOTHING
@@ -223,17 +246,21 @@ class Joined:
     def blocks(self) -> int:
         return self.left.blocks + self.right.blocks
 
+    @remembered
     def at(self, place: Term) -> Term:
         split = self.left.size
         return ite(less(place, split), self.left.at(place), self.right.at(place - split))
 
+    @remembered
     def has(self, good: Term) -> Term:
         return or_(self.left.has(good), self.right.has(good))
 
+    @remembered
     def place_of(self, good: Term) -> Term:
         later = self.left.size + self.right.place_of(good)
         return ite(self.left.has(good), self.left.place_of(good), later)
 
+    @remembered
     def sum_to(self, sums: Symbol, place: Term) -> Term:
         if place is ZERO:
             return NOTHING
@@ -241,6 +268,48 @@ class Joined:
         if place is self.size:
             return later
         return ite(at_least(self.left.size, place), self.left.sum_to(sums, place), later)
+
+
+@dataclass(frozen=True)
+class Either:
+    test: Term
+    then: Shape
+    otherwise: Shape
+
+    @cached_property
+    def size(self) -> Term:
+        return ite(self.test, self.then.size, self.otherwise.size)
+
+    @property
+    def blocks(self) -> int:
+        return max(self.then.blocks, self.otherwise.blocks)
+
+    @property
+    def exact(self) -> bool:
+        return self.then.exact and self.otherwise.exact
+
+    def at(self, place: Term) -> Term:
+        return ite(self.test, self.then.at(place), self.otherwise.at(place))
+
+    def has(self, good: Term) -> Term:
+        return ite(self.test, self.then.has(good), self.otherwise.has(good))
+
+    def place_of(self, good: Term) -> Term:
+        return ite(self.test, self.then.place_of(good), self.otherwise.place_of(good))
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        arms = (self.then, self.otherwise)
+        return ite(
+            self.test, *(a.sum_to(sums, a.size if place is self.size else place) for a in arms)
+        )
+
+
+def either(test: Term, then: Shape, otherwise: Shape) -> Shape:
+    if then == otherwise:
+        return then
+    if isinstance(then, Block) and isinstance(otherwise, Block):
+        return Block(ite(test, then.start, otherwise.start), ite(test, then.stop, otherwise.stop))
+    return Either(test, then, otherwise)
 
 
 def sliced(shape: Shape, start: Term, stop: Term) -> Shape:

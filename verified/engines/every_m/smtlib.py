@@ -34,6 +34,8 @@ class Text:
         return "\n".join(self._lines) + "\n(check-sat)\n"
 
     def _written(self, term: Term) -> str:
+        if term.op in ("hinted", "piece"):
+            return self.of[term.args[0]]
         if term.op in (*BINDERS, "block", "placeholder"):
             return self._declared(_CONSTANTS.get(term.op) or f"u{term.data}_of_set", 0, term.sort)
         args = [self.of[each] for each in term.args]

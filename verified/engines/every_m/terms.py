@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
 from verified.model.values import Exact
 
 INT, REAL, BOOL = "Int", "Real", "Bool"
-BINDERS = ("search", "some", "set")
+BINDERS = ("search", "some", "set", "piece")
 """The last argument of these has a bound variable."""
+
+remembered = lru_cache(1 << 16)
+"""Paths share nearly all their terms, and a line that is made of lines asks each many times."""
 
 Axioms = Callable[["Term", frozenset[int]], Iterable["Term"]]
 
+_NONE: frozenset[int] = frozenset()
 _serials = itertools.count()
 _terms: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
 
@@ -34,7 +39,6 @@ class Symbol:
     """1 if it never falls and -1 if it never rises. If either, it is 0 at 0."""
     axioms: Axioms | None = None
     """What is true of an application, as far as it concerns some utility functions."""
-    serial: int = field(default_factory=lambda: next(_serials))
 
     def __call__(self, *arguments: Term) -> Term:
         return make("apply", self.sort, self, arguments)
@@ -51,28 +55,30 @@ class Term:
         self.serial = next(_serials)
         self.low: int | None = _low(op, data, args) if sort == INT else None
         own = data.function if op == "apply" else data if op in ("set", "block") else None
-        spoken = args[:-1] if op == "search" else args
-        self.functions: frozenset[int] = frozenset(() if own is None else [own]).union(
-            *(each.functions for each in spoken)
-        )
+        functions = _NONE if own is None else frozenset([own])
+        placeholders = frozenset([data]) if op == "placeholder" else _NONE
+        loose = data + 1 if op == "bound" else 0
+        for place, each in enumerate(args, 1):
+            is_body = op in BINDERS and place == len(args)
+            if not (each.functions <= functions or (is_body and op == "search")):
+                functions = functions | each.functions
+            if each.placeholders:
+                placeholders = placeholders | each.placeholders
+            loose = max(loose, each.loose - is_body)
+        self.functions: frozenset[int] = functions
         """The utility functions that it mentions outside the tests of searches."""
-        self.placeholders: frozenset[int] = frozenset([data] if op == "placeholder" else ()).union(
-            *(each.placeholders for each in args)
-        )
-        depths = [each.loose for each in args]
-        if op in BINDERS:
-            depths[-1] -= 1
-        self.loose: int = data + 1 if op == "bound" else max([0, *depths])
+        self.placeholders: frozenset[int] = placeholders
+        self.loose: int = loose
         """How many binders it needs around it."""
 
     def __bool__(self) -> bool:
         raise TypeError("a term has no truth value")
 
     def __add__(self, other: Term | int) -> Term:
-        return linear(self.sort, [(1, self), (1, other)])
+        return _sum(self, 1, other)
 
     def __sub__(self, other: Term | int) -> Term:
-        return linear(self.sort, [(1, self), (-1, other)])
+        return _sum(self, -1, other)
 
     @property
     def constant(self) -> Any:
@@ -126,6 +132,11 @@ def linear(sort: str, parts: Iterable[tuple[Exact, Term | Exact]]) -> Term:
     return make("sum", sort, (tuple(scales[atom] for atom in atoms), constant), atoms)
 
 
+@remembered
+def _sum(term: Term, sign: int, other: Term | int) -> Term:
+    return linear(term.sort, [(1, term), (sign, other)])
+
+
 def number(value: Exact, sort: str = INT) -> Term:
     return make("sum", sort, ((), value), ())
 
@@ -154,6 +165,7 @@ def or_(*parts: Term) -> Term:
     return not_(and_(*map(not_, parts)))
 
 
+@remembered
 def implies(premise: Term, conclusion: Term) -> Term:
     return not_(and_(premise, not_(conclusion)))
 
@@ -172,6 +184,7 @@ def ite(test: Term, then: Term, otherwise: Term) -> Term:
     return make("ite", BOOL, None, (test, then, otherwise))
 
 
+@remembered
 def at_least(left: Term, right: Term | int) -> Term:
     gap = left - right
     if gap.constant is not None:
@@ -188,6 +201,7 @@ def less(left: Term, right: Term | int) -> Term:
     return not_(at_least(left, right))
 
 
+@remembered
 def equal(left: Term, right: Term | int) -> Term:
     gap = left - right
     if gap.constant is not None:
@@ -197,6 +211,7 @@ def equal(left: Term, right: Term | int) -> Term:
     return make("zero", BOOL, None, (gap,))
 
 
+@remembered
 def within(low: Term, term: Term, high: Term) -> Term:
     """low <= term < high."""
     return and_(at_least(term, low), less(term, high))

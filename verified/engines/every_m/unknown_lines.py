@@ -3,9 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
-from verified.engines.every_m.shapes import MANY_BLOCKS, Shape, partial_sum, sliced, weight
+from verified.engines.every_m.shapes import (
+    MANY_BLOCKS,
+    Shape,
+    marked,
+    partial_sum,
+    sliced,
+    total,
+    weight,
+)
 from verified.engines.every_m.terms import (
     ZERO,
     Symbol,
@@ -15,6 +25,7 @@ from verified.engines.every_m.terms import (
     count,
     equal,
     implies,
+    remembered,
     within,
 )
 
@@ -32,7 +43,7 @@ class Unknown:
         self._good_at = Symbol(f"good_of_{name}", axioms=self._of_a_place)
         self._place_of = Symbol(f"place_in_{name}", axioms=self._of_a_good)
         self._sums = {
-            sums: Symbol(f"{sums.name}_of_{name}", sums.sort, None, sums.function, sums.slope)
+            sums: replace(sums, name=f"{sums.name}_of_{name}", axioms=partial(self._of_a_sum, sums))
             for sums in all_sums
         }
 
@@ -46,12 +57,16 @@ class Unknown:
         return self._place_of(good)
 
     def sum_to(self, sums: Symbol, place: Term) -> Term:
-        return partial_sum(self._sums[sums], place)
+        return marked(self, sums, place, partial_sum(self._sums[sums], place))
 
     def _of_a_place(self, good: Term, functions: frozenset[int]) -> Iterator[Term]:
         place = good.args[0]
         if place.data is not self._place_of:  # Or the two axioms would feed each other for ever.
-            yield implies(within(ZERO, place, self.size), equal(self._place_of(good), place))
+            its_own = and_(equal(self._place_of(good), place), self.has(good))
+            yield implies(within(ZERO, place, self.size), its_own)
+
+    def _of_a_sum(self, sums: Symbol, value: Term, functions: frozenset[int]) -> list[Term]:
+        return []
 
     def _of_a_good(self, place: Term, functions: frozenset[int]) -> Iterator[Term]:
         good = place.args[0]
@@ -61,11 +76,36 @@ class Unknown:
             if sums.function in functions
         )
         facts = and_(equal(self._good_at(place), good), self._whole.has(good), *weights)
-        yield implies(self.has(good), facts)
+        yield implies(self.has(good), and_(within(ZERO, place, self.size), facts))
         if self.siblings:
             yield equal(
                 count(each.has(good) for each in self.siblings), count([self._whole.has(good)])
             )
+
+
+class _Reordered(Unknown):
+    """All the goods of `whole`, in some order."""
+
+    def __init__(self, whole: Shape, all_sums: Sequence[Symbol]) -> None:
+        super().__init__("rest", whole, all_sums)
+        self.size = whole.size
+
+    def has(self, good: Term) -> Term:
+        return self._whole.has(good)
+
+    def sum_to(self, sums: Symbol, place: Term) -> Term:
+        if place is self.size:
+            return marked(self, sums, place, total(self._whole, sums))
+        return super().sum_to(sums, place)
+
+    def _of_a_sum(self, sums: Symbol, value: Term, functions: frozenset[int]) -> list[Term]:
+        return [equal(partial_sum(self._sums[sums], self.size), total(self._whole, sums))]
+
+
+@remembered
+def with_order_forgotten(shape: Shape, sums: tuple[Symbol, ...]) -> Shape:
+    """Places on a line with gaps are hard for z3, and how they lie in 0..m-1 seldom matters."""
+    return _Reordered(shape, sums) if shape.exact else shape
 
 
 def any_partition(name: str, whole: Shape, parts: int, sums: Sequence[Symbol]) -> list[Shape]:
