@@ -13,4 +13,6 @@ ORDER = (
     "larger_preferred",
     "many_identical",
     "round_robin",
+    "asking_everything",
+    "lower_bounds",
 )

@@ -6,7 +6,7 @@ from verified import EF1, Additive, ceil_log2, claim, max_queries
 from verified.algorithms.three_additive import trim_and_choose, trim_and_choose_as_printed
 from verified.model.listing import holds, refuted
 
-from .three_apart import lemma_4_3
+from .three_apart import in_turn, lemma_4_3
 from .three_identical import lemma_4_2
 
 STEPS = frozenset(
@@ -25,7 +25,7 @@ theorem_4_5 = claim(
     utilities=Additive,
     # Algorithm 2 (4L + 8), three searches, Lemma 4.3 (7L + 16), and 23 fixed queries.
     ensures=[EF1, max_queries(lambda m, n: 14 * ceil_log2(m) + 47)],
-    using=[lemma_4_2, lemma_4_3],
+    using=[lemma_4_2, lemma_4_3, in_turn],
 )(trim_and_choose_as_printed)
 
 steps = replace(

@@ -1,6 +1,7 @@
 """Lemma 4.3."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from verified import EF1, Additive, Agent, Bundle, Property, all_of, ceil_log2, claim, max_queries
 from verified.algorithms.three_apart import heaviest_first, keep_apart
@@ -28,7 +29,7 @@ def _descend(agents: Sequence[Agent], goods: Bundle, g1: int, g2: int, g3: int) 
 
 in_order = claim(
     id="lemma-4.3-sorted",
-    about="Its proof's case: the designated goods descend in value",
+    about="... in the case of its proof, where they descend in value",
     agents=3,
     utilities=Additive,
     identical=True,
@@ -45,11 +46,20 @@ lemma_4_3 = claim(
     utilities=Additive,
     identical=True,
     designated=3,
-    ensures=[EF1, Apart, InTurn, QUERIES],
+    ensures=[EF1, Apart, QUERIES],
     using=[in_order],
 )(keep_apart)
 
+# The paper leaves the order of the bundles open. Algorithm 3 uses the one that our code returns.
+in_turn = replace(
+    lemma_4_3,
+    id="lemma-4.3-in-turn",
+    about="... and the bundles come in the order of those goods",
+    ensures=(InTurn,),
+)
+
 LISTED = [
     holds(lemma_4_3, prove=True, symbolic=(4, 7), encoding=(4, 7), exhaustive=(4, 6)),
-    holds(in_order, prove=True, symbolic=(4, 6)),
+    holds(in_turn, prove=True, symbolic=(3, 6)),
+    holds(in_order, prove=True, symbolic=(3, 6)),
 ]

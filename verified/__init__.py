@@ -66,6 +66,7 @@ from verified.model.results import Counterexample, Instance, Result, Verdict
 if TYPE_CHECKING:
     from verified.api.checking import Interrupted, check, paper, prove, replay
     from verified.api.enumeration import count_functions, enumerate_functions
+    from verified.api.games import Unsettled, optimal, play
     from verified.engines.sampling.strategies import utility_functions
     from verified.files.counterexamples import load_counterexample, save_counterexample
     from verified.reports.report import Report
@@ -74,6 +75,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "api.checking": ("Interrupted", "check", "paper", "prove", "replay"),
     "api.enumeration": ("count_functions", "enumerate_functions"),
+    "api.games": ("Unsettled", "optimal", "play"),
     "engines.sampling.strategies": ("utility_functions",),
     "files.counterexamples": ("load_counterexample", "save_counterexample"),
     "reports.report": ("Report",),
@@ -121,6 +123,7 @@ __all__ = [
     "TwoValued",
     "UnitDemand",
     "Unrestricted",
+    "Unsettled",
     "UtilityClass",
     "Verdict",
     "all_of",
@@ -144,9 +147,11 @@ __all__ = [
     "load_counterexample",
     "max_blocks",
     "max_queries",
+    "optimal",
     "paper",
     "paper_claims",
     "partitions",
+    "play",
     "prove",
     "replay",
     "save_counterexample",

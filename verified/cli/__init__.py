@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from verified.cli import checks, functions
+from verified.cli import checks, functions, games
 from verified.cli.terminal import complain
 from verified.model.errors import InputError, SuiteError
 
@@ -47,6 +47,8 @@ app.command()(checks.check)
 app.command()(checks.prove)
 app.command()(checks.replay)
 app.command("enumerate")(functions.enumerate_functions)
+app.command()(games.play)
+app.command()(games.optimal)
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,21 +12,39 @@ import z3
 from verified.model.errors import SuiteError, Undecided
 from verified.model.values import Exact
 
+Options = Mapping[str, int | bool]
+
+_in_force: dict[str, int | bool] = {}
+
+
+def _use(options: Options) -> None:
+    """z3's options are global: one solver's limit would otherwise stop another."""
+    if options != _in_force:
+        z3.reset_params()
+        _in_force.clear()
+        _in_force.update(options)
+        for name, value in options.items():
+            z3.set_param(name, value)
+
 
 def satisfiable(solver: Any, *assumptions: Any) -> bool:
     """Check a solver of z3's Python interface."""
+    _use({})
     return _decided(str(solver.check(*assumptions)), solver.reason_unknown)
 
 
 class Script:
     """A solver that is spoken to in SMT-LIB, which costs far less than z3's Python objects."""
 
-    def __init__(self, *options: str) -> None:
+    def __init__(self, options: Options | None = None) -> None:
         self.calls = 0
+        self._options = options or {}
+        _use(self._options)
         self._context = z3.Context()
-        self.send("".join(f"(set-option {option})" for option in options))
+        self.send("(push)(pop)")
 
     def send(self, commands: str) -> str:
+        _use(self._options)
         try:
             return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
         except z3.Z3Exception as error:

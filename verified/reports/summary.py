@@ -85,7 +85,7 @@ class Summary:
     @property
     def unreached(self) -> list[str]:
         """The cases and steps of the code, then of the text, that no instance in scope reached."""
-        if self.verdict is Verdict.REFUTED:
+        if self.verdict in (Verdict.REFUTED, Verdict.PROVED):
             return []
         code = _never(r for r in self.results if r.engine != "encoding")
         text = _never(r for r in self.results if r.engine == "encoding")
@@ -100,7 +100,7 @@ class Summary:
         """What a reader must know beside the verdict."""
         notes = []
         if self.surprising:
-            notes.append(f"NOT AS RECORDED: its spec says that it is {self.expected}")
+            notes.append(f"NOT AS RECORDED: its spec expects `{self.expected}`")
         for result in self.results:
             if result.verdict is Verdict.UNKNOWN or self.verdict is Verdict.VACUOUS:
                 size = "" if result.goods is None else f", m = {result.goods}"

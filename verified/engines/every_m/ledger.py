@@ -13,7 +13,7 @@ from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
 
 # Nearly every atom matters to these questions, and z3's older simplex is the faster on them.
-OPTIONS = (":smt.relevancy 0", ":smt.arith.solver 2")
+OPTIONS = {"smt.relevancy": 0, "smt.arith.solver": 2}
 
 _TOGETHER = 16
 
@@ -45,7 +45,7 @@ Debt = tuple[Term, Sequence[Obligation]]
 
 class Ledger:
     def __init__(self, utilities: UtilityClass, functions: int, record: Record | None) -> None:
-        self.solver = Script(*OPTIONS)
+        self.solver = Script(OPTIONS)
         self.uses = 0
         self._utilities, self._record = utilities, record
         self._functions = frozenset(range(functions))

@@ -54,7 +54,7 @@ class Regions:
 
     @cached_property
     def _script(self) -> Script:
-        return Script(":produce-unsat-cores true")
+        return Script({"unsat_core": True})
 
     def root(self, function: int) -> Region:
         region = Region(frozenset(), 0 if self._samples is None else self._samples.everything)

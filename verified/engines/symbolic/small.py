@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import lcm
 
 from verified.engines.paths.constraints import Literal, Variable
-from verified.engines.solver import Script, numeral
+from verified.engines.solver import Options, Script, numeral
 from verified.engines.symbolic.theory import Theory, name_of
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError, Undecided
@@ -16,7 +16,7 @@ from verified.model.utilities import StoredUtility
 Model = dict[Variable, Fraction]
 
 # A limit in z3's own steps, not in seconds, so that the counterexample is the same on any machine.
-_EFFORT = ":rlimit 2000000"
+_EFFORT = {"rlimit": 2_000_000}
 
 
 def smallest(
@@ -50,8 +50,10 @@ def _content(literal: Literal) -> tuple[object, ...]:
 
 
 class _Problem:
-    def __init__(self, theory: Theory, literals: Sequence[Literal], *options: str) -> None:
-        self.theory, self.script = theory, Script(*options)
+    def __init__(
+        self, theory: Theory, literals: Sequence[Literal], options: Options | None = None
+    ) -> None:
+        self.theory, self.script = theory, Script(options)
         self.model: Model | None = None
         assertions = "".join(f"(assert {theory.text(literal)})" for literal in literals)
         self.script.send(theory.declarations() + assertions)
