@@ -1,4 +1,4 @@
-"""The adversaries of the paper's lower bounds, as conditions on the utilities that they answer by."""
+"""The paper's adversaries, as conditions on the utilities that they answer by."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""What the paper claims of the algorithms. Each module's `LISTED` enters its claims in the table."""
+"""What the paper claims of the algorithms. Each module's `LISTED` enters them in the table."""
 
 ORDER = (
     "definitions",

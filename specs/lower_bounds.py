@@ -87,7 +87,7 @@ theorem_3_5 = replace(
 
 LISTED = [
     holds(proposition_3_2, encoding=(8, 16), adversary=(32, 256)),
-    holds(proposition_3_3, encoding=(2, 4), adversary=(6, 10)),
+    holds(proposition_3_3, encoding=(4, 4), adversary=(6, 10)),
     holds(theorem_3_4, encoding=(4, 4), adversary=(6, 12)),
     holds(theorem_3_5, encoding=(5, 7), adversary=(15, 101)),
     holds(theorem_5_5, encoding=({2: 6, 3: 6, 4: 5}, {2: 9, 3: 9, 4: 7}), adversary=(12, 64)),

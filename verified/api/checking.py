@@ -14,6 +14,7 @@ from verified.model.results import Counterexample, Verdict
 from verified.reports.report import Report
 from verified.running import plans
 from verified.running.catalogue import listings
+from verified.running.evidence import Evidence
 from verified.running.execution import Means, execute
 from verified.running.jobs import REPLAY, Job
 from verified.running.loading import Target, find, find_one
@@ -41,6 +42,9 @@ def check(
     jobs: int | None = None,
     scheduler: str | None = None,
     journal: PathLike | None = None,
+    certificate: PathLike | None = None,
+    smtlib: PathLike | None = None,
+    cross_check: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Check claims, given as objects, as the paper's ids or as "FILE.py[::NAME]".
@@ -49,7 +53,7 @@ def check(
     """
     means = Means(timeout, jobs, scheduler, journal, progress)
     plan = [plans.check_plan(each, engine, goods, agents, levels, seed) for each in find(claims)]
-    return _report(plan, means)
+    return _report(plan, means, Evidence(certificate, smtlib, cross_check))
 
 
 def prove(
@@ -57,11 +61,14 @@ def prove(
     agents: int | range | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
+    smtlib: PathLike | None = None,
+    cross_check: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Prove claims for every number of goods, once for each number of agents."""
     means = Means(timeout, jobs, progress=progress)
-    return _report([plans.proof_plan(each, agents) for each in find(claims)], means)
+    plan = [plans.proof_plan(each, agents) for each in find(claims)]
+    return _report(plan, means, Evidence(None, smtlib, cross_check))
 
 
 def paper(
@@ -71,13 +78,16 @@ def paper(
     jobs: int | None = None,
     scheduler: str | None = None,
     journal: PathLike | None = None,
+    smtlib: PathLike | None = None,
+    cross_check: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Check all of the paper's claims. The report is true if each verdict is the recorded one."""
     seconds = timeout if timeout is not None else TIMEOUT * (3 if deep else 1)
     plan = [series for each in listings().values() for series in plans.paper_plan(each, deep=deep)]
     expected = {name: each.expected for name, each in listings().items()}
-    return _report(plan, Means(seconds, jobs, scheduler, journal, progress), expected)
+    means = Means(seconds, jobs, scheduler, journal, progress)
+    return _report(plan, means, Evidence(None, smtlib, cross_check), expected)
 
 
 def replay(
@@ -105,14 +115,24 @@ def replay(
     if not isinstance(found.claim, Claim):
         raise InputError(f"{found.claim.id} is a lower bound, which has no algorithm to run")
     size = stored.instance.agents, stored.instance.goods
-    return _report([[Job(found, REPLAY, *size, stored=stored)]], Means(timeout))
+    return _report([[Job(found, REPLAY, *size, stored=stored)]], Means(timeout), Evidence())
 
 
 def _report(
-    plan: Sequence[Series], means: Means, expected: Mapping[str, Verdict] | None = None
+    plan: Sequence[Series],
+    means: Means,
+    evidence: Evidence,
+    expected: Mapping[str, Verdict] | None = None,
 ) -> Report:
+    jobs = [job for series in plan for job in series]
+    claims = {job.found.claim.id: job.found.claim for job in jobs}
+    evidence.require_possible(jobs)
     results, interrupted = execute(plan, means)
-    claims = {job.found.claim.id: job.found.claim for series in plan for job in series}
+    try:
+        if not interrupted:
+            results = evidence.gather(results, claims, means.timeout)
+    except KeyboardInterrupt:
+        interrupted = True
     report = Report(tuple(results), claims, expected or {})
     if interrupted:
         raise Interrupted(report)

@@ -70,7 +70,7 @@ def optimal(
     decide: bool = False,
     timeout: float = TIMEOUT,
 ) -> Optimum:
-    """The worst case of the best algorithm that finds such an allocation, or decides if one exists."""
+    """The fewest queries that find such an allocation, or that decide if one exists."""
     if not isinstance(utilities, UtilityClass) or not isinstance(wanted, Property):
         raise InputError("`optimal` takes a class such as Binary and a property such as EF1")
     if levels is None and utilities.top is None:

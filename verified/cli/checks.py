@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import verified
 from verified.cli import options
-from verified.cli.options import numbers
 from verified.cli.terminal import print_json, say
+from verified.model.notation import numbers
 
 
 def list_claims(json: options.Json = False) -> None:
@@ -42,13 +43,15 @@ def paper(
     """Check all of the paper's claims and print the table."""
     from verified.cli.outputs import Outputs
 
-    Outputs(json, table=True, reports=report, smtlib=smtlib, cross_check=cross_check).run(
+    Outputs(json, table=True, reports=report).run(
         lambda progress: verified.paper(
             deep=deep,
             timeout=timeout,
             jobs=jobs,
             scheduler=scheduler,
             journal=journal,
+            smtlib=smtlib,
+            cross_check=cross_check,
             progress=progress,
         )
     )
@@ -82,8 +85,7 @@ def check(
     """Check claims on every instance of some sizes."""
     from verified.cli.outputs import Outputs
 
-    files = save, regression_test, report, certificate, smtlib
-    Outputs(json, False, queries, *files, cross_check).run(
+    Outputs(json, False, queries, save, regression_test, report, certificate).run(
         lambda progress: verified.check(
             *claims,
             goods=numbers("--goods", goods),
@@ -91,10 +93,13 @@ def check(
             engine=engine,
             levels=levels,
             seed=seed,
+            certificate=certificate,
             timeout=timeout,
             jobs=jobs,
             scheduler=scheduler,
             journal=journal,
+            smtlib=smtlib,
+            cross_check=cross_check,
             progress=progress,
         )
     )
@@ -116,12 +121,14 @@ def prove(
     """Prove claims for every number of goods."""
     from verified.cli.outputs import Outputs
 
-    Outputs(json, False, queries, save, regression_test, report, None, smtlib, cross_check).run(
+    Outputs(json, False, queries, save, regression_test, report).run(
         lambda progress: verified.prove(
             *claims,
             agents=numbers("--agents", agents),
             timeout=timeout,
             jobs=jobs,
+            smtlib=smtlib,
+            cross_check=cross_check,
             progress=progress,
         )
     )
@@ -144,3 +151,22 @@ def replay(
     Outputs(json, queries=queries, regression=regression_test, reports=report).run(
         lambda _: verified.replay(counterexample, claim, timeout=timeout)
     )
+
+
+def recheck(
+    certificate: Annotated[str, Argument(metavar="CERTIFICATE")],
+    claims: Annotated[
+        list[str] | None, Argument(metavar="[CLAIM]...", help="Also compare these with it.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Check a certificate, with no solver."""
+    try:
+        established = verified.recheck(certificate, *claims or ())
+    except verified.Rejected as reason:
+        print_json({"format": 1, "rejected": str(reason)}) if json else say(f"rejected: {reason}")
+        raise Exit(1) from None
+    if json:
+        print_json({"format": 1, "established": list(map(asdict, established))})
+    else:
+        say("\n".join(map(str, established)))

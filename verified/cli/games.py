@@ -35,9 +35,7 @@ def play(
         fooled = game.fooled and counterexample_json(game.fooled)
         print_json({"format": 1, "queries": game.queries, "bound": game.bound, "fooled": fooled})
     else:
-        say(
-            f"It asked {counted(game.queries, 'query', 'queries')}; the lower bound is {game.bound}."
-        )
+        say(f"It asked {counted(game.queries, 'query', 'queries')}; the bound is {game.bound}.")
         say(counterexample_text(game.fooled) if game.fooled else "The adversary did not fool it.")
     raise Exit(1 if game.fooled else 0)
 
@@ -69,9 +67,7 @@ def optimal(
     if json:
         print_json({"format": 1, **vars(best), "tree": _tree_json(best.tree)})
         return
-    say(
-        f"optimal: {counted(best.queries, 'query', 'queries')}, over {counted(best.profiles, 'profile')}"
-    )
+    say(f"optimal: {counted(best.queries, 'query', 'queries')}, over {best.profiles:,} profiles")
     for kind, bounds in (("at least", best.lower_bounds), ("at most", best.upper_bounds)):
         for name, queries in bounds.items():
             about = verified.paper_claims()[name].utilities.name

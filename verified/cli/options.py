@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from typing import Annotated
 
 from typer import Argument, Option
-
-from verified.model.errors import InputError
 
 
 def _text(name: str, metavar: str, help: str) -> object:
@@ -34,19 +31,3 @@ Regression = Annotated[
 Reports = Annotated[list[str] | None, _text("--report", "FILE", "Write .html, .tex or .md.")]
 Smtlib = Annotated[str | None, _text("--smtlib", "DIR", "Write the obligations as SMT-LIB 2.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Have cvc5 solve them again.")]
-
-
-def numbers(option: str, text: str | None) -> range | None:
-    """
-    >>> numbers("--goods", "5"), numbers("--goods", "1..8")
-    (range(5, 6), range(1, 9))
-    """
-    if text is None:
-        return None
-    match = re.fullmatch(r"([0-9]{1,30})(?:\.\.([0-9]{1,30}))?", text.strip())
-    if match is None:
-        raise InputError(f"{option} takes a whole number or a range such as 1..8, not {text!r}")
-    first, last = int(match[1]), int(match[2] or match[1])
-    if last < first:
-        raise InputError(f"{option} {text} is an empty range; did you mean {last}..{first}?")
-    return range(first, last + 1)

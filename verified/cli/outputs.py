@@ -33,8 +33,6 @@ class Outputs:
     regression: str | None = None
     reports: Sequence[str] | None = None
     certificate: str | None = None
-    smtlib: str | None = None
-    cross_check: bool = False
 
     def run(self, work: Callable[[Progress | None], Report]) -> NoReturn:
         self._refuse_early()
@@ -57,7 +55,7 @@ class Outputs:
     def _refuse_early(self) -> None:
         for path in self.reports or ():
             require_report_path(path)
-        for each in filter(None, (self.save, self.regression, self.certificate)):
+        for each in filter(None, (self.save, self.regression)):
             require_writable(each)
         if self.regression and os.path.exists(self.regression):
             raise InputError(f"{self.regression} exists; a regression test needs a new file")
@@ -68,6 +66,8 @@ class Outputs:
     def _write(self, report: Report) -> None:
         for path in self.reports or ():
             report.write(path, shlex.join(["verified", *sys.argv[1:]]))
+        if self.certificate and not report:
+            complain(f"only what holds has a certificate, so {self.certificate} is not written")
         found = report.counterexample
         if found is None and (self.save or self.regression):
             complain(

@@ -145,9 +145,10 @@ def run(
         asked = f"the query {set_text(from_runs(widest))} has {counted(len(widest), 'block')}"
         broken = Broken(BlockBound.name, f"{asked}, and the bound is {claim.block_bound}")
     shown = allocation if wanted_by(claim) is None else None
-    counterexample = broken and Counterexample(
-        claim.id, instance, shown, broken.failed, broken.explanation, tuple(watched.log)
-    )
+    counterexample = None
+    if broken is not None:
+        failure = broken.failed, broken.explanation
+        counterexample = Counterexample(claim.id, instance, shown, *failure, tuple(watched.log))
     reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
     return Trial(allocation, queries, len(widest), reached, options, made, counterexample)
 

@@ -87,8 +87,8 @@ class _Reader:
                 yield from self.reasons(part)
             case AllOf(parts) | AnyOf(parts):
                 truth = self.true(formula)
-                for part in _in_reading_order([p for p in parts if self.true(p) == truth]):
-                    yield from self.reasons(part)
+                for each in _in_reading_order([p for p in parts if self.true(p) == truth]):
+                    yield from self.reasons(each)
             case Labelled(label, part) if not self.true(part):
                 lines = list(islice(self.reasons(part), _MOST_LINES + 1))
                 if len(lines) == 1:

@@ -19,6 +19,7 @@ _COUNTS = (
     "query_bound",
     "max_blocks",
     "solver_calls",
+    "cross_checked",
 )
 _TEXTS = ("scope", "reason")
 _NAMES = ("unreached", "rests_on")

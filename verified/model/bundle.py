@@ -95,7 +95,7 @@ class Bundle:
         if type(where) is slice:
             cut = _cached_slice if len(self.runs) <= _FEW_RUNS else _slice
             return cut(self.runs, *where.indices(self.size))
-        position = operator.index(where)  # type: ignore[arg-type]
+        position = operator.index(where)
         if not -self.size <= position < self.size:
             raise IndexError(f"no position {position} in a bundle of {self.size} goods")
         position %= self.size

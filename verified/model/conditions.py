@@ -35,10 +35,10 @@ class Condition:
         return current.get().truth(self)
 
     def __and__(self, other: Any) -> Any:
-        return all_of([self, other])
+        return _connect([self, other], AllOf, deciding=False)
 
     def __or__(self, other: Any) -> Any:
-        return any_of([self, other])
+        return _connect([self, other], AnyOf, deciding=True)
 
     __rand__, __ror__ = __and__, __or__
     __eq__, __ne__, __hash__ = _as_bool(operator.eq), _as_bool(operator.ne), _as_bool(hash)
@@ -134,7 +134,7 @@ def some_good(bundle: Bundle, test: Callable[[int], bool]) -> bool:
 def every_good(bundle: Bundle, test: Callable[[int], bool]) -> bool:
     """Whether all goods of `bundle` pass `test`."""
     if type(bundle) is not Bundle:
-        return negated(some_good(bundle, lambda good: negated(test(good))))
+        return negated(some_good(bundle, lambda good: negated(test(good))))  # type: ignore[no-any-return]
     return all_of(labelled(f"good {good}", test(good)) for good in bundle)
 
 

@@ -34,7 +34,7 @@ class LowerBound:
     identical: bool
     wanted: Property
     decides: bool
-    """True: say whether an allocation with the property exists. False: return such an allocation."""
+    """True: say whether an allocation with the property exists. False: return one."""
     queries: Callable[[int, int], int]
     goods: range
     """The numbers of goods that the statement is about."""

@@ -1,8 +1,9 @@
-"""Sets and numbers as messages write them."""
+"""Sets and numbers as people write them."""
 
 import re
 
 from verified.model.bundle import Bundle
+from verified.model.errors import InputError
 
 _UNPRINTABLE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -39,3 +40,19 @@ def span_text(numbers: list[int]) -> str:
     if len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1:
         return f"{numbers[0]}..{numbers[-1]}"
     return ", ".join(map(str, numbers))
+
+
+def numbers(option: str, text: str | None) -> range | None:
+    """
+    >>> numbers("--goods", "5"), numbers("--goods", "1..8")
+    (range(5, 6), range(1, 9))
+    """
+    if text is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,30})(?:\.\.([0-9]{1,30}))?", text.strip())
+    if match is None:
+        raise InputError(f"{option} takes a whole number or a range such as 1..8, not {text!r}")
+    first, last = int(match[1]), int(match[2] or match[1])
+    if last < first:
+        raise InputError(f"{option} {text} is an empty range; did you mean {last}..{first}?")
+    return range(first, last + 1)

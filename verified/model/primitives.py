@@ -16,8 +16,8 @@ _T = TypeVar("_T")
 def search(first: int, last: int, test: Callable[[int], bool]) -> int:
     """Binary search for a k in first..last where `test` turns true.
 
-    `test(k)` holds unless k is `last`, and `test(k - 1)` fails unless k is `first`. So `last` is the
-    fallback and is never tested, and if `test` stays true once it is true, k is the first to pass.
+    `test(k)` holds unless k is `last`, and `test(k - 1)` fails unless k is `first`. So `last` is
+    the fallback and is never tested. If `test` stays true once it is true, k is the first to pass.
     It takes at most `ceil_log2(last - first + 1)` tests. If `last < first`, k is `first`.
 
     >>> search(0, 10**12, lambda k: k * k >= 2000)
@@ -33,7 +33,7 @@ def ceil_log2(number: int) -> int:
     [0, 0, 1, 2, 2, 3]
     """
     symbolic = getattr(number, "ceil_log2", None)
-    return symbolic() if symbolic else max(number - 1, 0).bit_length()  # type: ignore[no-any-return]
+    return symbolic() if symbolic else max(number - 1, 0).bit_length()
 
 
 def fold(

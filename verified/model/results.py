@@ -94,6 +94,8 @@ class Result:
     unreached: tuple[str, ...] | None = None
     """The cases and steps that no instance of this size reached."""
     rests_on: tuple[str, ...] | None = None
+    cross_checked: int | None = None
+    """How many of its obligations cvc5 has confirmed."""
     counterexample: Counterexample | None = None
     reason: str | None = None
     solver_calls: int | None = field(default=None, compare=False)

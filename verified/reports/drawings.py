@@ -27,8 +27,8 @@ def goods_on_a_line(goods: int, allocation: Allocation) -> str:
         for first, last in [(good, good) for good in bundle] if labelled else bundle.key:
             x, width = 52 + first * unit, (last - first + 1) * unit
             parts.append(
-                f'<rect x="{x + labelled:.2f}" y="6" width="{width - 2 * labelled:.2f}" height="32" '
-                f'rx="{4 * labelled}" fill="{_colour(agent)}"/>'
+                f'<rect x="{x + labelled:.2f}" y="6" width="{width - 2 * labelled:.2f}" '
+                f'height="32" rx="{4 * labelled}" fill="{_colour(agent)}"/>'
             )
             if labelled:
                 parts += [_label(x + unit / 2, 27, first, "#000"), _label(x + unit / 2, 55, agent)]

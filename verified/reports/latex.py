@@ -58,7 +58,7 @@ def escaped(text: str) -> str:
 def _character(text: str) -> str:
     if text in _SPECIAL or text.isascii():
         return _SPECIAL.get(text, text)
-    letter, *marks = unicodedata.normalize("NFD", text)
+    letter, *marks = list(unicodedata.normalize("NFD", text))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(text):04X}{{]}}"

@@ -107,6 +107,9 @@ class Summary:
                 notes.append(f"{result.engine}, n = {result.agents}{size}: {result.reason}")
         if self.verdict is Verdict.VACUOUS:
             notes = notes[-1:]
+        confirmed = sum(result.cross_checked or 0 for result in self.results)
+        if confirmed:
+            notes.append(f"cvc5 confirms {confirmed:,} obligations")
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes

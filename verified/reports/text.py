@@ -37,7 +37,8 @@ def summary_text(summary: Summary, *, queries: bool = False) -> str:
     if summary.worst_cases and summary.verdict is not Verdict.REFUTED:
         last = summary.worst_cases[-1]
         most = summary.queries_text or f"{last.max_queries} at m = {last.goods}"
-        lines.append(f"  most queries{' seen' if last.engine == 'random' else ''}: {most}")
+        kind = {"random": "most queries seen", "adversary": "fewest queries"}
+        lines.append(f"  {kind.get(last.engine, 'most queries')}: {most}")
     if summary.rests_on:
         lines.append(f"  rests on: {', '.join(summary.rests_on)}")
     lines += [f"  {note}" for note in summary.notes]

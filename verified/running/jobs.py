@@ -85,7 +85,7 @@ def preload(engine: str) -> None:
 
 
 class Bench:
-    """Where a worker does slices. It keeps what it has learnt about the jobs that are still open."""
+    """Where a worker does slices. It keeps what it has learnt about the open jobs."""
 
     def __init__(self) -> None:
         self._explorers: dict[str, tuple[Explorer, str]] = {}

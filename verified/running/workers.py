@@ -1,6 +1,6 @@
 """Local processes that do slices. A user's code never runs in the process that keeps the books.
 
-Workers are forked, so that they have the claim however it was made: in a file, a test or a notebook.
+Workers are forked, so they have the claim however it was made: in a file, a test or a notebook.
 """
 
 from __future__ import annotations

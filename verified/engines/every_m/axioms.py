@@ -190,7 +190,7 @@ def _witness(quantifier: Term) -> Term:
 
 
 def _linked(premise: Term, conclusion: Term, how: str) -> Term:
-    """An implication between a quantifier and its body. It neither asserts nor denies the former."""
+    """Ties a quantifier to its body, and neither asserts nor denies the quantifier."""
     return terms.make(how, terms.BOOL, None, (premise, conclusion))
 
 

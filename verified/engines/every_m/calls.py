@@ -106,9 +106,9 @@ def _promised(
     else:
         parts = any_partition(name, whole, count, sums)
         facts.append(terms.equal(sum((each.size for each in parts), terms.ZERO), whole.size))
-        for each in sums:
-            values = (shapes.total(part, each) for part in parts)
-            facts.append(terms.equal(sum(values, terms.NOTHING), shapes.total(whole, each)))
+        for of_one in sums:
+            values = (shapes.total(part, of_one) for part in parts)
+            facts.append(terms.equal(sum(values, terms.NOTHING), shapes.total(whole, of_one)))
     outcome = Outcome(map(Line, parts), line, goods)  # type: ignore[arg-type]
     for lemma in lemmas:
         run.used[lemma] = None
@@ -139,7 +139,7 @@ def _is_fixed(run: Run, value: Any) -> bool:
 def _merged(
     run: Run, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]
 ) -> tuple[list[tuple[Any, Term]], list[Term], Cost] | None:
-    """Results, of which the first whose test passes is returned. None if the code must run in place.
+    """Results, of which the first whose test passes is returned. None: run the code in place.
 
     Bools and ints are grouped, and a tuple of the given bundles in some order becomes one result.
     """

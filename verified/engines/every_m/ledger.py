@@ -60,7 +60,7 @@ class Ledger:
 
     def settle(self) -> None:
         """Most goals follow from what is known of their own agents, which is less to search."""
-        debts = [(goal, group) for (_, goal), group in self._owed.items()]
+        debts: list[Debt] = [(goal, group) for (_, goal), group in self._owed.items()]
         left = [debt for debt in debts if not self._follow([debt], debt[0].functions)]
         for start in range(0, len(left), _TOGETHER):
             batch = left[start : start + _TOGETHER]

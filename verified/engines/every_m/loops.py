@@ -1,4 +1,4 @@
-"""`fold`, replaced by its invariant. Its body is run once, from an arbitrary state that meets it."""
+"""`fold`, replaced by its invariant. Its body is run once, from any state that meets it."""
 
 from __future__ import annotations
 

@@ -38,7 +38,7 @@ def among_few_goods(claim: Claim, agents: int) -> Counterexample | None:
 
 
 def from_the_model(attempt: Attempt, obligation: Obligation) -> Counterexample | None:
-    """The solver's model knows a few values only, so the instance made from it may well not fail."""
+    """The solver's model knows a few values only, so the instance made from it may not fail."""
     with suppress(Undecided):
         for instance in _instances(attempt, obligation):
             in_scope = concrete.in_scope(attempt.claim, instance)

@@ -1,4 +1,4 @@
-"""Sets of profiles as disjoint boxes: for each utility function, the rows that are still possible."""
+"""Sets of profiles as disjoint boxes: for each utility function, the rows still possible."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ class Profiles:
     def _cut(
         self, box: Box, sides: list[tuple[int, Terms]], total: int, truth: bool
     ) -> Iterator[Box]:
-        """Fix each function's share of a sum in turn. The last one then only has to reach a limit."""
+        """Fix each function's share of a sum in turn. The last only has to reach a limit."""
         (side, terms), others = sides[0], sides[1:]
         if not others:
             values = self._values(terms)

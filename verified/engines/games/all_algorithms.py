@@ -22,7 +22,7 @@ from verified.model.bundle import Bundle, as_bundle, from_mask
 from verified.model.conditions import all_of, formalise, negated
 from verified.model.errors import SuiteError, Undecided
 from verified.model.lower_bounds import LowerBound
-from verified.model.notation import set_text
+from verified.model.notation import counted, set_text
 from verified.model.oracle import Agent
 from verified.model.results import Instance, Result, Verdict
 
@@ -55,7 +55,7 @@ def check(bound: LowerBound, encoding: GameEncoding, agents: int, goods: int) ->
     allowed = bound.queries(goods, agents) - 1
     if allowed >= 0:
         search.below((), search.answering((), []), allowed)
-    scope = f"all algorithms that ask fewer than {allowed + 1} queries"
+    scope = f"all algorithms that ask fewer than {counted(allowed + 1, 'query', 'queries')}"
     result = Result(bound.id, "encoding", agents, goods, Verdict.HOLDS, scope)
     return replace(result, paths=search.leaves, solver_calls=search.solver.calls)
 

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -74,13 +73,12 @@ class Game:
 
     def solve(self, seconds: float) -> tuple[int, Ask | Output]:
         self._deadline = time.monotonic() + seconds
-        for queries in count():
-            try:
-                tree = self._within(self._everything, (), queries)
-            except TimeoutError:
-                raise Undecided(f"timed out; at least {queries} queries are needed") from None
-            if tree is not None:
-                break
+        queries = 0
+        try:
+            while (tree := self._within(self._everything, (), queries)) is None:
+                queries += 1
+        except TimeoutError:
+            raise Undecided(f"timed out; at least {queries} queries are needed") from None
         return queries, tree
 
     def _within(self, state: int, asked: tuple[int, ...], queries: int) -> Ask | Output | None:

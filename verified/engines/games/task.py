@@ -18,4 +18,4 @@ def is_right(wanted: Property, agents: Sequence[Agent], goods: Bundle, output: O
         return wanted.holds(agents, Outcome(output, goods))
     allocations = all_allocations(goods, len(agents))
     exists = any_of(wanted.holds(agents, Outcome(each, goods)) for each in allocations)
-    return exists if output else negated(exists)  # type: ignore[no-any-return]
+    return exists if output else negated(exists)

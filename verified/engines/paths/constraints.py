@@ -31,9 +31,9 @@ class Constraint:
         self.order: tuple[int, int] | None = None
         """If the atom only compares two indices of one function: the greater and the lesser."""
         factors = {factor: index for (_, index), factor in terms}
-        if len(owners) == 1 and not constant and len(factors) == len(terms) > 0:
-            if factors.keys() <= {1, -1}:
-                self.order = (factors.get(1, 0), factors.get(-1, 0))
+        compares = len(factors) == len(terms) > 0 and factors.keys() <= {1, -1}
+        if compares and len(owners) == 1 and not constant:
+            self.order = (factors.get(1, 0), factors.get(-1, 0))
 
     def atoms(self) -> Iterator[Constraint]:
         seen, waiting = {self}, [self]

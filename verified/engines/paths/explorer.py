@@ -81,7 +81,7 @@ class Explorer:
                 tally.undecided = Undecided(reason)
 
     def start(self, trail: Trail) -> tuple[tuple[int, ...], bool]:
-        """Set the walker to the start of a path: its designated goods, and whether it is in scope."""
+        """Begin a path, and give its designated goods, and whether it is in scope."""
         walker, designations = self.walker, self._designations
         trail.position, walker.trail, walker.broken = 0, trail, False
         count = len(designations)
@@ -122,7 +122,7 @@ class Explorer:
             if not self.space.counts:
                 return
             tally.failing += self._weight(failing, choices)
-        # The first paths, and ever fewer later ones, are run again on plain fractions. That shows up
+        # The first paths, and ever fewer later ones, are run again on fractions. That shows up
         # code that keeps state between runs, or that can tell a symbol from a number.
         if allocation and (self._walked <= 8 or self._walked.bit_count() == 1):
             self._compare_with_concrete_run(state, asked, designated, choices, allocation)
@@ -236,7 +236,7 @@ class Explorer:
 
 
 def _worst_case(state: State, asked: int) -> tuple[int, int]:
-    """The most queries on any instance of the state, and the bits of all that some instance asks."""
+    """The most queries on any instance of the state, and the bits of all that any asks."""
     count = base = asked.bit_count()
     everything = asked
     for function, known in enumerate(state):

@@ -7,7 +7,7 @@ from verified.engines.paths.tally import Prefix
 from verified.model.observer import current
 
 MOST_FORKS = 2000
-"""A path of this many forks is taken to be endless. Far shorter ones are already too many to walk."""
+"""A path of this many forks is taken to be endless. Far shorter ones are too many to walk."""
 
 
 class Trail:

@@ -70,7 +70,7 @@ class _Search:
             return set_value(function, renamed, additive=self.claim.utilities.additive)  # type: ignore[no-any-return]
 
         functions = self.theory.functions
-        return [Agent(partial(value, i % functions)) for i in range(self.count)]  # type: ignore[arg-type]
+        return [Agent(partial(value, i % functions)) for i in range(self.count)]
 
     def literal(self, statement: Callable[[], bool]) -> Literal | bool:
         def convert(formula: Formula) -> Literal | bool:
@@ -94,7 +94,7 @@ class _Search:
         return self.constraints.all_of([axioms, assumed])
 
     def symmetry_breaking(self) -> Literal | bool:
-        """Agent 0's goods ascend in value, if renaming the goods leaves the whole question as it is."""
+        """Agent 0's goods ascend in value, if renaming the goods leaves the question as it is."""
         same = list(range(self.goods.size))
         if len(same) < 2:
             return True

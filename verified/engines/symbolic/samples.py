@@ -1,4 +1,4 @@
-"""Random additive utilities. One that lies in a cell shows, with no solver, that it is not empty."""
+"""Random additive utilities. One that lies in a cell shows, with no solver, that it has one."""
 
 from __future__ import annotations
 

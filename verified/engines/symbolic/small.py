@@ -23,7 +23,7 @@ def smallest(
     utilities: UtilityClass, functions: int, goods: int, literals: Sequence[Literal]
 ) -> tuple[StoredUtility, ...]:
     """The largest value is made as small as can be, and then the sum of the values."""
-    # Numbers and order of constraints depend on what a worker has seen before; their content does not.
+    # Numbers and order of constraints depend on what a worker has seen; their content does not.
     literals = sorted(literals, key=_content)
     whole = _Problem(Theory(utilities, functions, goods, whole=True), literals, _EFFORT)
     sizes = [f"(ite (< {q} 0.0) (- {q}) {q})" for q in whole.theory.quantities()]
