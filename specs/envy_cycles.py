@@ -1,16 +1,10 @@
 """Theorem 5.1."""
 
-from verified import EF1, Monotone, ceil_log2, claim, k_valued, max_queries
-from verified.algorithms.envy_cycles import good_by_good, run_by_run
+from verified import EF1, Monotone, claim, k_valued, max_queries
+from verified.algorithms.envy_cycles import good_by_good, most_queries_by_runs, run_by_run
 from verified.model.listing import holds
 
 K = 3
-
-
-def queries_with_k_values(m: int, n: int, k: int) -> int:
-    """Every round but the last raises one of n^2 values, and each rises at most k - 1 times."""
-    return (n * n * (k - 1) + 1) * n * (ceil_log2(m) + 1)
-
 
 theorem_5_1a = claim(
     id="theorem-5.1a",
@@ -26,7 +20,7 @@ theorem_5_1b = claim(
     about=f"... by binary search, for utilities with k = {K} values",
     agents=range(2, 5),
     utilities=k_valued(K),
-    ensures=[EF1, max_queries(lambda m, n: queries_with_k_values(m, n, K))],
+    ensures=[EF1, max_queries(lambda m, n: most_queries_by_runs(m, n, K))],
 )(run_by_run)
 
 LISTED = [

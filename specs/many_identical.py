@@ -17,7 +17,6 @@ from verified import (
     Property,
     all_of,
     any_of,
-    ceil_log2,
     claim,
     implies,
     integers_up_to,
@@ -28,6 +27,7 @@ from verified.algorithms.many_identical import (
     blocks_by_search,
     blocks_by_trial,
     fits_level,
+    most_queries,
     trims_to,
 )
 from verified.model.listing import holds, refuted
@@ -108,12 +108,6 @@ lemma_5_3_steps = replace(
 )
 
 
-def queries_up_to(m: int, n: int, top: int) -> int:
-    """A greedy pass is n searches. One is made at each probe for x and for each block's end."""
-    search = ceil_log2(m + 2)
-    return 3 * n * search * (ceil_log2(top + 1) + n * search + 1)
-
-
 # The theorem says that such an algorithm exists, and that is true. What fails is only the test
 # for x in its proof, so that has an id of its own.
 theorem_5_4 = claim(
@@ -122,7 +116,7 @@ theorem_5_4 = claim(
     agents=range(2, 5),
     utilities=integers_up_to(TOP),
     identical=True,
-    ensures=[EF1, Contiguous, max_queries(lambda m, n: queries_up_to(m, n, TOP))],
+    ensures=[EF1, Contiguous, max_queries(lambda m, n: most_queries(m, n, TOP))],
 )(partial(blocks_by_search, top=TOP))
 
 stopping_test = replace(

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from verified.api.certificates import recheck
     from verified.api.checking import Interrupted, check, paper, prove, replay
+    from verified.api.dividing import allocate, audit
     from verified.api.enumeration import count_functions, enumerate_functions
     from verified.api.games import Unsettled, optimal, play
     from verified.certificates.checker import Rejected
+    from verified.division.dividing import Division
     from verified.engines.sampling.strategies import utility_functions
     from verified.files.counterexamples import load_counterexample, save_counterexample
     from verified.model.bundle import Allocation, Bundle
@@ -75,7 +77,14 @@ if TYPE_CHECKING:
 
 _LAZY = {
     "api.certificates": ("recheck",),
+    "api.checking": ("Interrupted", "check", "paper", "prove", "replay"),
+    "api.dividing": ("allocate", "audit"),
+    "division.dividing": ("Division",),
+    "api.enumeration": ("count_functions", "enumerate_functions"),
+    "api.games": ("Unsettled", "optimal", "play"),
     "certificates.checker": ("Rejected",),
+    "engines.sampling.strategies": ("utility_functions",),
+    "files.counterexamples": ("load_counterexample", "save_counterexample"),
     "model.bundle": ("Allocation", "Bundle"),
     "model.claims": ("Claim", "claim"),
     "model.classes": (
@@ -131,11 +140,6 @@ _LAZY = {
         "partitions",
     ),
     "model.results": ("Counterexample", "Instance", "Result", "Verdict"),
-    "api.checking": ("Interrupted", "check", "paper", "prove", "replay"),
-    "api.enumeration": ("count_functions", "enumerate_functions"),
-    "api.games": ("Unsettled", "optimal", "play"),
-    "engines.sampling.strategies": ("utility_functions",),
-    "files.counterexamples": ("load_counterexample", "save_counterexample"),
     "reports.report": ("Report",),
     "running.catalogue": ("paper_claims",),
 }
@@ -158,6 +162,7 @@ __all__ = [
     "Claim",
     "Contiguous",
     "Counterexample",
+    "Division",
     "EF1ByEnd",
     "EF1Chores",
     "EFXPositive",
@@ -186,10 +191,12 @@ __all__ = [
     "UtilityClass",
     "Verdict",
     "all_of",
+    "allocate",
     "any_of",
     "approximate_EF1",
     "approximate_EFX",
     "approximate_MMS",
+    "audit",
     "case",
     "ceil_log2",
     "check",

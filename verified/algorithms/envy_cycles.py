@@ -2,7 +2,19 @@
 
 from collections.abc import Sequence
 
-from verified import EF1, Agent, Allocation, Bundle, Outcome, all_of, case, fold, partitions, search
+from verified import (
+    EF1,
+    Agent,
+    Allocation,
+    Bundle,
+    Outcome,
+    all_of,
+    case,
+    ceil_log2,
+    fold,
+    partitions,
+    search,
+)
 from verified.algorithms.choosing import favourite
 
 
@@ -28,6 +40,11 @@ def run_by_run(agents: Sequence[Agent], goods: Bundle) -> Allocation:
         bundles = _replaced(bundles, unenvied, bundles[unenvied] + rest[:count])
         rest = rest[count:]
     return bundles
+
+
+def most_queries_by_runs(m: int, n: int, k: int) -> int:
+    """Every round but the last raises one of n^2 values, and each rises at most k - 1 times."""
+    return (n * n * (k - 1) + 1) * n * (ceil_log2(m) + 1)
 
 
 def _until_a_value_rises(agents: Sequence[Agent], bundle: Bundle, rest: Bundle) -> int:

@@ -7,7 +7,7 @@ taken off one of its ends. Blocks may be empty, which the paper needs when m < n
 from collections.abc import Sequence
 from fractions import Fraction
 
-from verified import Agent, Allocation, Bundle, all_of, any_of, search
+from verified import Agent, Allocation, Bundle, all_of, any_of, ceil_log2, search
 
 Level = Fraction | int
 
@@ -45,6 +45,12 @@ def blocks_by_search(agents: Sequence[Agent], goods: Bundle, top: int) -> Alloca
     agent, n = agents[0], len(agents)
     x = search(0, top, lambda x: _shortest_end(agent, goods, 0, n, x + 1) > goods.size)
     return _blocks_at(agent, goods, n, x)
+
+
+def most_queries(m: int, n: int, top: int) -> int:
+    """A greedy pass is n searches. One is made at each probe for x and for each block's end."""
+    probes = ceil_log2(m + 2)
+    return 3 * n * probes * (ceil_log2(top + 1) + n * probes + 1)
 
 
 def blocks_by_printed_test(agents: Sequence[Agent], goods: Bundle, top: int) -> Allocation:

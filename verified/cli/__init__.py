@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from verified.cli import checks, functions, games
+from verified.cli import checks, dividing, functions, games
 from verified.cli.terminal import complain
 from verified.model.errors import InputError, SuiteError
 
@@ -50,6 +50,8 @@ app.command()(checks.recheck)
 app.command("enumerate")(functions.enumerate_functions)
 app.command()(games.play)
 app.command()(games.optimal)
+app.command()(dividing.allocate)
+app.command()(dividing.audit)
 
 
 def main() -> None:

@@ -36,17 +36,20 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def read_text(path: PathLike) -> tuple[str, str]:
+def read_text(path: PathLike, given: str | None = None) -> tuple[str, str]:
     """The text, with plain line ends, and the name of its encoding."""
     data = read_bytes(path)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked is None and b"\0" in data[:2] and data.count(0) * 4 > len(data):
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    marked = marked or given
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeError:
             continue
+        except LookupError:
+            raise InputError(f"there is no encoding {encoding}") from None
         if "\0" in text:
             raise InputError(f"{path} is not a text file")
         if not text.strip():

@@ -57,7 +57,7 @@ def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
         "queries": [
             {
                 "agent": q.agent,
-                "runs": _runs(q.bundle),
+                "runs": runs_json(q.bundle),
                 "value": number_json(q.value),
                 "line": q.line,
             }
@@ -85,7 +85,12 @@ def counterexample_from(field: Field) -> Counterexample:
         field["failed"].text(),
         tuple(line.text() for line in field.optional_items("explanation")),
         tuple(
-            Query(q["agent"].whole(), _set(q["runs"], goods), q["value"].number(), q["line"].text())
+            Query(
+                q["agent"].whole(),
+                set_from(q["runs"], goods),
+                q["value"].number(),
+                q["line"].text(),
+            )
             for q in field.optional_items("queries")
         ),
         tuple(
@@ -98,7 +103,7 @@ def counterexample_from(field: Field) -> Counterexample:
 
 def _utility_json(utility: StoredUtility) -> dict[str, Any]:
     if isinstance(utility, MonotoneUtility):
-        sets = [{"runs": _runs(from_mask(s)), "value": number_json(v)} for s, v in utility.sets]
+        sets = [{"runs": runs_json(from_mask(s)), "value": number_json(v)} for s, v in utility.sets]
         return {"monotone": sets, "floors": list(map(number_json, utility.floors))}
     kind = "additive" if isinstance(utility, AdditiveUtility) else "table"
     return {kind: list(map(number_json, utility.values))}
@@ -114,17 +119,17 @@ def _utility(field: Field, goods: int) -> StoredUtility:
     if "monotone" not in field:
         field.refuse('must have "additive", "monotone" or "table"')
     sets = tuple(
-        (_set(s["runs"], goods).mask, s["value"].number()) for s in field["monotone"].items()
+        (set_from(s["runs"], goods).mask, s["value"].number()) for s in field["monotone"].items()
     )
     floors = field["floors"].items(goods + 1) if field.optional_items("floors") else []
     return MonotoneUtility(sets, tuple(each.number() for each in floors))
 
 
-def _runs(bundle: Bundle) -> list[list[int]]:
+def runs_json(bundle: Bundle) -> list[list[int]]:
     return [list(run) for run in bundle.key]
 
 
-def _set(field: Field, goods: int) -> Bundle:
+def set_from(field: Field, goods: int) -> Bundle:
     runs: list[tuple[int, int]] = []
     for first, last in (run.items(2) for run in field.items()):
         start = first.whole(runs[-1][1] + 2 if runs else 0, goods - 1)
