@@ -46,7 +46,9 @@ def read_text(path: PathLike, given: str | None = None) -> tuple[str, str]:
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeError:
+        except UnicodeError as error:
+            if not marked and isinstance(error, UnicodeDecodeError):
+                _refuse_mixture(path, data, error)
             continue
         except LookupError:
             raise InputError(f"there is no encoding {encoding}") from None
@@ -56,6 +58,15 @@ def read_text(path: PathLike, given: str | None = None) -> tuple[str, str]:
             raise InputError(f"{path} is empty")
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff"), encoding
     raise InputError(f"{path} is not text in {marked or 'UTF-8 or Windows-1252'}; save it as UTF-8")
+
+
+def _refuse_mixture(path: PathLike, data: bytes, error: UnicodeDecodeError) -> None:
+    """Read as a code page, the letters that are good UTF-8 would all be garbled."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path} is UTF-8, but line {line} has a damaged character")
 
 
 def parse_json(text: str, path: PathLike, number: Callable[[str], Any] = str) -> Any:

@@ -16,6 +16,8 @@ _PARTS = re.compile(
     rf"((?:{_CODES})?¤?) ?\+?([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]{{1,2}})? ?(¤|%|{_CODES})?"
 )
 _LONGEST = 100
+_FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_PLAIN = {0x2019: "'", 0x2212: "-", **_FULL_WIDTH}
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -39,7 +41,7 @@ def written(text: str) -> Written:
     """Raises ValueError, whose message ends a sentence about the cell."""
     if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
         return Written(dict.fromkeys(".,", Fraction(int(text))))
-    plain = " ".join(text.replace("\u2019", "'").replace("\u2212", "-").split())
+    plain = " ".join(text.translate(_PLAIN).split())
     if not plain:
         raise ValueError("is empty; write 0 for no value")
     if len(plain) > _LONGEST:

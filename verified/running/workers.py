@@ -134,6 +134,12 @@ class LocalPool:
         self._workers[slot] = pid, ours
 
 
+def spare_the_collector() -> None:
+    """The caches are large and live long, so full collections would only scan them in vain."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+
+
 def _cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -146,9 +152,7 @@ def _serve(connection: Connection, jobs: Mapping[str, Job], parent: int) -> NoRe
         os.dup2(2, 1)  # What an algorithm prints must not mix with --json.
         sys.stdout = sys.stderr = open(2, "w", 1, errors="replace", closefd=False)  # noqa: SIM115
         threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-        # The caches are large and live long, so full collections would only scan them in vain.
-        gc.freeze()
-        gc.set_threshold(50_000, 20, 100)
+        spare_the_collector()
         bench = Bench()
         while True:
             task = connection.recv()
