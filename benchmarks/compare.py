@@ -62,12 +62,20 @@ def fresh(tool: str, name: str, goods: int, repeats: int = 1) -> dict[str, Any]:
 
 def show(name: str, goods: int, tool: str, run: dict[str, Any], ratio: str = "") -> None:
     counts = (run.get(each) for each in ("paths", "solver_calls", "profiles"))
-    cells = [name, goods, tool, f"{run['seconds']:.3g}", *("" if c is None else f"{c:,}" for c in counts)]
+    cells = [
+        name,
+        goods,
+        tool,
+        f"{run['seconds']:.3g}",
+        *("" if c is None else f"{c:,}" for c in counts),
+    ]
     print("|", " | ".join(map(str, [*cells, run["megabytes"], ratio])), "|", flush=True)
 
 
 def main(fewer: int) -> None:
-    print("| claim | m | tool | seconds | paths | solver calls | profiles | peak MB | our speed-up |")
+    print(
+        "| claim | m | tool | seconds | paths | solver calls | profiles | peak MB | our speed-up |"
+    )
     print("| --- " * 9 + "|")
     races = [("plain z3 loop", "symbolic", 4, 4), ("plain enumeration", "exhaustive", 3, 4)]
     if importlib.util.find_spec("crosshair"):

@@ -93,7 +93,9 @@ def plain_z3(claim: Claim, goods: int) -> tuple[int, int]:
             raise RuntimeError("z3 gave up")
         return bool(answer == z3.sat)
 
-    trail: list[tuple[bool, Any]] = []  # Each answer, and the other side if it is still to be tried.
+    trail: list[
+        tuple[bool, Any]
+    ] = []  # Each answer, and the other side if it is still to be tried.
     position = 0
 
     def decide(test: Any) -> bool:

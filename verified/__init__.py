@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from verified.api.adapters import from_fairpyx
     from verified.api.certificates import recheck
     from verified.api.checking import Interrupted, check, paper, prove, replay
     from verified.api.dividing import allocate, audit
@@ -76,13 +77,14 @@ if TYPE_CHECKING:
     from verified.running.catalogue import paper_claims
 
 _LAZY = {
+    "api.adapters": ("from_fairpyx",),
     "api.certificates": ("recheck",),
     "api.checking": ("Interrupted", "check", "paper", "prove", "replay"),
     "api.dividing": ("allocate", "audit"),
-    "division.dividing": ("Division",),
     "api.enumeration": ("count_functions", "enumerate_functions"),
     "api.games": ("Unsettled", "optimal", "play"),
     "certificates.checker": ("Rejected",),
+    "division.dividing": ("Division",),
     "engines.sampling.strategies": ("utility_functions",),
     "files.counterexamples": ("load_counterexample", "save_counterexample"),
     "model.bundle": ("Allocation", "Bundle"),
@@ -207,6 +209,7 @@ __all__ = [
     "every_good",
     "exists",
     "fold",
+    "from_fairpyx",
     "implies",
     "integers_up_to",
     "k_valued",

@@ -67,8 +67,11 @@ def as_term(polynomial: Polynomial, m: Term) -> Term:
 
 def polynomial_text(polynomial: Polynomial) -> str:
     """
-    >>> polynomial_text(Counter({(): 4, (LOG_GOODS,): 2}))
-    '2 log m + 4'
+    >>> polynomial_text(Counter({(): 4, (LOG_GOODS,): 1, (LOG_GOODS, LOG_GOODS): 2}))
+    '2 (log m)^2 + log m + 4'
     """
-    ordered = sorted(polynomial.items(), key=lambda item: -len(item[0]))
-    return " + ".join(" ".join([str(scale), *names]) for names, scale in ordered) or "0"
+    monomials = []
+    for names, scale in sorted(polynomial.items(), key=lambda item: -len(item[0])):
+        powers = [name if k == 1 else f"({name})^{k}" for name, k in Counter(names).items()]
+        monomials.append(" ".join([str(scale)] * (scale > 1 or not names) + powers))
+    return " + ".join(monomials) or "0"

@@ -1,0 +1,45 @@
+import random
+
+import pytest
+
+import verified
+from tests.mutation.mutants import judge, mutants
+
+ALL = list(mutants())
+SAMPLE = random.Random(0).sample(ALL, 24)
+QUICK_TO_PROVE = ("two_agents", "balanced_cut")
+
+
+def named(mutant):
+    return mutant.name
+
+
+def test_there_are_mutants_of_every_kind():
+    kinds = {each.name.split(" ", 1)[1].partition(" (")[0] for each in ALL}
+    assert len(ALL) >= 150
+    assert kinds == {
+        *("strictness", "flipped", "off by one"),
+        *("another agent", "bundles swapped", "step dropped"),
+    }
+
+
+def test_each_mutant_of_a_sample_is_judged_and_most_are_refuted():
+    outcomes = [judge(each, most_goods=4, jobs=1) for each in SAMPLE]
+    assert set(outcomes) == {"refuted", "meets the spec"}
+    assert outcomes.count("refuted") > len(SAMPLE) // 2
+
+
+@pytest.mark.parametrize(
+    "mutant",
+    [
+        pytest.param(each, marks=[] if each.module in QUICK_TO_PROVE else [pytest.mark.deep])
+        for each in ALL
+    ],
+    ids=named,
+)
+def test_no_refuted_mutant_is_proved(mutant):
+    claim = mutant.claim()
+    bounded = verified.check(claim, goods=range(mutant.goods + 1), agents=mutant.agents, jobs=1)
+    assert bounded.verdict in ("refuted", "holds")
+    if bounded.verdict == "refuted":
+        assert verified.prove(claim, agents=mutant.agents, timeout=60).verdict != "proved"
