@@ -11,6 +11,7 @@ from verified.engines.exhaustive.tables import Family, table_of
 from verified.engines.games import playing
 from verified.engines.games.optimal import Ask, Game, require_small
 from verified.engines.games.task import Output
+from verified.engines.inspection import require_readable
 from verified.model.claims import Claim
 from verified.model.classes import Additive, Binary, Monotone, UtilityClass, whole_number
 from verified.model.errors import InputError, Undecided
@@ -85,6 +86,7 @@ def optimal(
     if not len(table_of(family)):
         raise InputError(f"there are no {family.describe()}")
     try:
+        require_readable(wanted, utilities.axioms)
         game = Game(table_of(family), wanted, agents, functions, decide)
         queries, tree = game.solve(Means(timeout).timeout)
     except Undecided as undecided:

@@ -62,7 +62,7 @@ class Trace(Observer):
         token = current.set(self)
         try:
             returned = islice(claim.run(agents, Bundle(range(self._goods)), ()), len(agents) + 1)
-            self.bundles = [self._mask(each) for each in returned]
+            self.bundles = [self._mask(each) for each in list(returned)]
         except (Exception, SystemExit) as error:
             raise self.undecided or Undecided(f"the code raised {describe_error(error)}") from None
         finally:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 import dis
 import functools
 import inspect
+import sys
 from collections.abc import Iterator
 from fractions import Fraction
+from io import IOBase
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
+from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
-from verified.model.source import is_machinery
+from verified.model.properties import Property
+from verified.model.source import is_machinery, shown_path
 
 _CONSTANTS = (int, str, bool, type(None), Fraction, Bundle, range)
 
@@ -26,14 +31,71 @@ def is_plain(value: object) -> bool:
 
 def reachable(root: object) -> list[FunctionType]:
     """The functions outside the checker that `root` names, directly or through others."""
+    return [each for each in _everything_named(root) if _is_users(each)]
+
+
+def _everything_named(root: object) -> list[Any]:
     found: dict[int, Any] = {}
     waiting = [root]
     while waiting:
         each = waiting.pop()
         if id(each) not in found:
             found[id(each)] = each
-            waiting += named_by(each)
-    return [each for each in found.values() if _is_users(each)]
+            waiting += named_by(each) or _held_by(each)
+    return list(found.values())
+
+
+def _held_by(value: Any) -> list[Any]:
+    kind = type(value)
+    if kind in (list, tuple, dict):
+        return list(value.values() if kind is dict else value)
+    if kind in (staticmethod, classmethod, property):
+        return [value.fget if kind is property else value.__func__]
+    owner = value if issubclass(kind, type) else kind
+    file = getattr(sys.modules.get(owner.__module__), "__file__", None)
+    if file is None or is_machinery(file) or "-packages" in file:
+        return []
+    return [
+        *getattr(value, "__dict__", {}).values(),
+        *(value.__bases__ if owner is value else [kind]),
+    ]
+
+
+def identity_tests(function: CodeType) -> Iterator[tuple[str, bool]]:
+    """The line of each `is` that is not with None, and whether it is with True or False."""
+    for code in codes(function):
+        instructions = list(dis.get_instructions(code))
+        for place, each in enumerate(instructions):
+            operands = instructions[max(place - 2, 0) : place] if each.opname == "IS_OP" else []
+            constants = [i.argval for i in operands if i.opname == "LOAD_CONST"]
+            with_none = operands and (operands[-1].opname, operands[-1].argval) == (
+                "LOAD_CONST",
+                None,
+            )
+            if operands and not with_none:
+                line = each.positions and each.positions.lineno
+                yield f"{shown_path(code.co_filename)}:{line}", bool in map(type, constants)
+
+
+def minds_identity(claim: Claim) -> bool:
+    """Whether the algorithm could tell a remembered result from an equal one made just now."""
+    functions = [each.__code__ for each in reachable(claim)]
+    names = (name for function in functions for code in codes(function) for name in code.co_names)
+    return "id" in names or any(any(identity_tests(each)) for each in functions)
+
+
+def require_readable(*statements: object, once: bool = False) -> None:
+    """Refuse statements that would mean one thing as a formula, and another on numbers.
+
+    Unless they are evaluated only `once`, they must not draw on an iterator either.
+    """
+    for each in _everything_named(statements):
+        for line, with_bool in identity_tests(each.__code__) if _is_users(each) else ():
+            if with_bool:
+                raise Undecided(f"{line}: a comparison is never `True` or `False` itself; use ==")
+        if not once and issubclass(type(each), Iterator) and not issubclass(type(each), IOBase):
+            kind = type(each).__name__
+            raise Undecided(f"a statement uses up a `{kind}` made outside it; make that a list")
 
 
 @functools.lru_cache(256)
@@ -102,18 +164,25 @@ def named_by(value: Any) -> list[Any]:
         return [value.func, *value.args, *value.keywords.values()]
     if isinstance(value, MethodType):
         return [value.__func__]
+    if isinstance(value, Property):
+        return [value.holds]
+    if type(value) is FunctionType and not _is_users(value):
+        # One of the checker's own, which may have been made around a function of the user's.
+        return [each for each in _enclosed(value) if callable(each)]
     if not _is_users(value):
         return []
     names = {name: None for code in codes(value.__code__) for name in code.co_names}
     named = [value.__globals__[name] for name in names if name in value.__globals__]
     modules = [vars(each) for each in named if isinstance(each, ModuleType)]
     named += [module[name] for module in modules for name in names if name in module]
-    for cell in value.__closure__ or ():
-        try:
-            named.append(cell.cell_contents)
-        except ValueError:
-            continue
+    named += _enclosed(value)
     return [*named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
+
+
+def _enclosed(function: FunctionType) -> Iterator[Any]:
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):
+            yield cell.cell_contents
 
 
 def codes(code: CodeType) -> Iterator[CodeType]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -18,6 +18,7 @@ from verified.model.bundle import Bundle
 from verified.model.errors import Undecided
 from verified.model.observer import Observer, current
 from verified.model.source import describe_error
+from verified.model.values import Value
 
 
 def _as_bool(operation: Callable[..., Any], *, swapped: bool = False) -> Callable[..., Any]:
@@ -52,6 +53,7 @@ class Condition:
 
 
 Formula = Condition | bool
+Answers = tuple[tuple[Condition, bool], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +97,15 @@ class Branch(Condition):
 
     test: Condition
     statement: Callable[[], Any]
-    answers: tuple[bool, ...]
+    answers: Answers
 
     @cached_property
     def then(self) -> Formula:
-        return formalise(self.statement, (*self.answers, True))
+        return formalise(self.statement, (*self.answers, (self.test, True)))
 
     @cached_property
     def otherwise(self) -> Formula:
-        return formalise(self.statement, (*self.answers, False))
+        return formalise(self.statement, (*self.answers, (self.test, False)))
 
 
 def all_of(parts: Iterable[bool]) -> bool:
@@ -158,7 +160,7 @@ def as_formula(result: object) -> Formula:
 
 
 def formalise(
-    statement: Callable[[], Any], answers: tuple[bool, ...] = (), *, brief: bool = False
+    statement: Callable[[], Any], answers: Answers = (), *, brief: bool = False
 ) -> Formula:
     """The formula that `statement` stands for. Raises `Undecided` if it cannot be worked out.
 
@@ -179,6 +181,8 @@ def formalise(
         current.reset(token)
     if observer.undecided is not None:
         raise observer.undecided
+    if next(observer.answers, None) is not None:
+        raise Undecided(_UNREPEATABLE)
     return formula if observer.asked is None else Branch(observer.asked, statement, answers)
 
 
@@ -195,12 +199,15 @@ def _connect(parts: Iterable[Any], node: Callable[..., Condition], *, deciding: 
     return open_parts[0] if len(open_parts) == 1 else node(tuple(open_parts))
 
 
+_UNREPEATABLE = "a property, step or assumption asks something else when it is run again"
+
+
 class _Asked(BaseException):
     """The statement needs the truth of a condition for which it has no answer yet."""
 
 
 class _Stating(Observer):
-    def __init__(self, answers: tuple[bool, ...]) -> None:
+    def __init__(self, answers: Answers) -> None:
         self.answers = iter(answers)
         self.asked: Condition | None = None
 
@@ -220,9 +227,24 @@ class _Stating(Observer):
         self.give_up("`choose` belongs in an algorithm; a statement can use `all_of`")
 
     def truth(self, condition: Condition) -> bool:
-        answer = next(self.answers, None)
-        if answer is None:
+        earlier, answer = next(self.answers, (None, False))
+        if earlier is None:
             if self.asked is None:
                 self.asked = condition
             raise _Asked
+        if not _same(earlier, condition):
+            self.give_up(_UNREPEATABLE)
         return answer
+
+
+def _same(one: Any, other: Any) -> bool:
+    if one is other or type(one) is not type(other):
+        return one is other
+    if type(one) is Value:
+        return bool((one.terms, one.constant) == (other.terms, other.constant))
+    if type(one) is tuple:
+        return len(one) == len(other) and all(map(_same, one, other))
+    if isinstance(one, Condition):
+        names = (each.name for each in fields(one)) if is_dataclass(one) else ()
+        return all(_same(getattr(one, name), getattr(other, name)) for name in names)
+    return bool(one == other)

@@ -11,11 +11,11 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from verified.model.bisection import bisect
+from verified.model.bundle import Bundle, as_bundle
 from verified.model.errors import Undecided
 from verified.model.source import caller_line
 
 if TYPE_CHECKING:
-    from verified.model.bundle import Bundle
     from verified.model.conditions import Condition
     from verified.model.primitives import Subroutine
 
@@ -68,7 +68,7 @@ class Observer:
         body: Callable[[Any, int], Any],
         invariant: Callable[[Any, Bundle], bool],
     ) -> Any:
-        for good in goods:
+        for good in as_bundle(goods):
             state = body(state, good)
         return state
 

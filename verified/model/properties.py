@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations
 
 from verified.model.bundle import Bundle
@@ -39,6 +40,7 @@ class Property:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
             raise InputError("a Property takes a name and a function of (agents, allocation)")
+        object.__setattr__(self, "holds", partial(_with_a_list_of_its_own, self.holds))
 
     @staticmethod
     def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
@@ -51,6 +53,12 @@ class Property:
             )
 
         return Property(name, holds)
+
+
+def _with_a_list_of_its_own(
+    holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome
+) -> bool:
+    return holds(list(agents), bundles)
 
 
 def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:

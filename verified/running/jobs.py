@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from verified.engines.inspection import unreached
+from verified.engines.inspection import require_readable, unreached
 from verified.engines.paths.tally import Prefix, Tally
 from verified.model.claims import Claim
 from verified.model.errors import SuiteError, Undecided
@@ -165,6 +165,7 @@ def _at_once(job: Job) -> Result | None:
         from verified.engines.sampling.hunt import hunt
 
         return hunt(claim, agents, goods, job.seed)
+    require_readable(claim.properties, wanted_by(claim), claim.assuming, claim.utilities.axioms)
     if job.engine == "symbolic" and wanted_by(claim) is not None:
         from verified.engines.symbolic.existence import search_for_instance
 

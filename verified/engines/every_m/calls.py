@@ -99,7 +99,7 @@ def _promised(
     run: Run, lemmas: list[Claim], agent: Agent, line: Line, *goods: Good
 ) -> tuple[list[Shape], list[Term], Cost]:
     count, whole, name = lemmas[0].agents[0], line.shape, lemmas[0].__name__
-    agents, sums = [agent] * count, run.additive_sums
+    agents, sums = [Agent(agent.value) for _ in range(count)], run.additive_sums
     facts = []
     if any(InOrder in lemma.ensures for lemma in lemmas):
         parts = any_blocks(name, whole, count)

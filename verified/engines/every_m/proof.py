@@ -104,7 +104,7 @@ class Attempt:
         if isinstance(returned, dict):
             raise TypeError("the algorithm returned a dict")
         listed = [
-            each if type(each) is Line else list(each) for each in islice(returned, count + 1)
+            each if type(each) is Line else list(each) for each in list(islice(returned, count + 1))
         ]
         if len(listed) != count:
             raise ValueError("the algorithm returned the wrong number of bundles")

@@ -21,7 +21,7 @@ from types import (
 from typing import Any
 
 from verified.engines.every_m.indices import StandIn
-from verified.engines.inspection import codes, named_by
+from verified.engines.inspection import codes, identity_tests, named_by
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
@@ -84,6 +84,8 @@ def _parts(value: Any) -> list[object] | None:
     if kind is FunctionType and not is_machinery(value.__code__.co_filename):
         _require_plain(value.__code__)
         return [*named_by(value), *vars(value).values()]
+    if kind is FunctionType and _is_pure(value.__module__):
+        return named_by(value)
     if kind is MethodType and not _is_pure(value.__func__.__module__):
         return [value.__func__, value.__self__]
     if kind is BuiltinFunctionType and not isinstance(value.__self__, ModuleType | type | None):
@@ -106,6 +108,8 @@ def _is_pure(module: object) -> bool:
 
 @functools.lru_cache(1024)
 def _require_plain(function: CodeType) -> None:
+    for line, _ in identity_tests(function):
+        raise Undecided(f"{line}: `prove` cannot follow `is`, except with None; use ==")
     for code in codes(function):
         for each in dis.get_instructions(code):
             prying = each.opname == "LOAD_GLOBAL" and each.argval in _PRYING

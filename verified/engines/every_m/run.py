@@ -72,6 +72,7 @@ class Run(Observer):
 
     def _follow(self, path: Path, code: Callable[[], Any]) -> bool:
         outer, self.path, token, failure = self.path, path, current.set(self), None
+        swallowed, self.undecided = self.undecided, None
         try:
             path.result = code()
         except Undecided as undecided:
@@ -81,7 +82,7 @@ class Run(Observer):
         finally:
             self.path = outer
             current.reset(token)
-        stuck, self.undecided = self.undecided, None
+        stuck, self.undecided = self.undecided, swallowed
         if stuck is not None:
             self._require_unreachable(path, stuck)
         elif failure is not None:
@@ -202,7 +203,11 @@ class Run(Observer):
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         if self.claim.checks_step(name, statement):
             what = f'the step "{name}" is true'
-            self.once(name, lambda: self.require(what, self.statement(statement)))
+            # A lemma's steps are taken as proved for whichever line it is called on.
+            anywhere = isinstance(self.claim.algorithm, Subroutine)
+            self.once(
+                name, lambda: self.require(what, self.statement(statement, relabelled=anywhere))
+            )
         else:
             self.skipped_steps[name, getattr(statement, "__code__", None)] = statement
 

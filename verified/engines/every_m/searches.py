@@ -28,7 +28,7 @@ def search(run: Run, first: int, last: int, test: Callable[[Any], bool]) -> int:
 
 
 def _summary(run: Run, low: Term, high: Term, test: Callable[[Any], bool]) -> tuple[Term, Cost]:
-    probe, mode = terms.placeholder(low.low), replace(run.path.mode, merging=True)
+    probe, mode = terms.placeholder(), replace(run.path.mode, merging=True)
     in_range = terms.within(low, probe, high)
     paths = list(run.explore(lambda: bool(test(Index(probe))), [test], mode, in_range))
     passes = formula([(path, TRUE if path.result else FALSE) for path in paths])

@@ -25,7 +25,7 @@ class Text:
         for term in sorted(question.terms, key=lambda term: term.serial):
             self.of[term] = self._written(term)
             # Terms were simplified on the strength of this bound, so no axiom states it.
-            if term.low is not None and term.op in ("apply", "search", "placeholder"):
+            if term.low is not None and term.op in ("apply", "search"):
                 self._lines.append(f"(assert (>= {self.of[term]} {_number(term.low, INT)}))")
         self._lines += [f"(assert {self.of[fact]})" for fact in question.facts]
 

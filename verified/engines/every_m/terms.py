@@ -94,11 +94,9 @@ def make(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> Term:
     return term
 
 
-def placeholder(low: int | None = None) -> Term:
-    """An arbitrary integer, which is to become a bound variable."""
-    term = make("placeholder", INT, next(_serials), ())
-    term.low = low
-    return term
+def placeholder() -> Term:
+    """An integer that is to become a bound variable. Any will be put for it, so it has no `low`."""
+    return make("placeholder", INT, next(_serials), ())
 
 
 def _low(op: str, data: Any, args: tuple[Term, ...]) -> int | None:

@@ -125,7 +125,8 @@ class Explorer:
         # The first paths, and ever fewer later ones, are run again on fractions. That shows up
         # code that keeps state between runs, or that can tell a symbol from a number.
         if allocation and (self._walked <= 8 or self._walked.bit_count() == 1):
-            self._compare_with_concrete_run(state, asked, designated, choices, allocation)
+            fair = tally.counterexample is None
+            self._compare_with_concrete_run(state, asked, designated, choices, allocation, fair)
 
     def _failing(
         self,
@@ -224,6 +225,7 @@ class Explorer:
         designated: tuple[int, ...],
         choices: list[tuple[int, int]],
         allocation: Allocation,
+        fair: bool,
     ) -> None:
         for known in state:
             asked |= known.cells[0][1]
@@ -233,6 +235,8 @@ class Explorer:
         }
         if concrete.behaviour(self.claim, instance) != (allocation, expected):
             raise Undecided(concrete.NOT_REPEATABLE)
+        if fair and concrete.judge(self.claim.properties, instance, allocation, detailed=False):
+            raise Undecided("a property is true as a formula, but false on numbers")
 
 
 def _worst_case(state: State, asked: int) -> tuple[int, int]:

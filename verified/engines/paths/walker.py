@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE, Broken, as_partition
-from verified.engines.inspection import is_plain, is_self_contained
+from verified.engines.inspection import (
+    is_plain,
+    is_self_contained,
+    minds_identity,
+    require_readable,
+)
 from verified.engines.paths.constraints import Constraints, set_value
 from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
 from verified.engines.paths.trail import Trail
@@ -32,7 +38,8 @@ class Walker(Observer):
         self.sets: list[tuple[int, Bundle]] = []
         """The function and the set of each query, by its bit."""
         self.reached: set[str] = set()
-        self.merges = True
+        self.merges = not minds_identity(claim)
+        self._readable: set[object] = set()
         self.fault: Exception | None = None
         """An error of the engine's own, which must not be taken for one of the algorithm."""
         oracles = [self._oracle(function) for function in range(claim.functions(agents))]
@@ -94,6 +101,10 @@ class Walker(Observer):
         self.reached.add(name)
         if not self.claim.checks_step(name, statement):
             return
+        code = getattr(statement, "__code__", None)
+        if code is None or code not in self._readable:
+            self._guarded(partial(require_readable, statement, once=True))
+            self._readable.add(code)
         asked = self.asked
         cases = self._guarded(lambda: list(self.reasoner.cases(self.state, formalise(statement))))
         self.asked = asked

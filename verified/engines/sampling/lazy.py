@@ -19,7 +19,8 @@ MOVES = 6
 class LazyMonotone:
     """Each new answer lies between the answers for subsets and for supersets.
 
-    `moves` says where, for the first answers. After those a `seed` other than 0 draws more moves.
+    `moves` says where, for the first answers. After those an odd `seed` draws more moves, and an
+    even one repeats one move: if all were drawn, some good of a large bundle would end any envy.
     """
 
     utilities: UtilityClass
@@ -54,7 +55,7 @@ class LazyMonotone:
         if len(answers) < len(self.moves):
             move = self.moves[len(answers)]
         else:
-            move = self._dice.randrange(MOVES) if self.seed else 0
+            move = self._dice.randrange(MOVES) if self.seed % 2 else self.seed // 2 % MOVES
         if self.palette is not None:
             allowed = [v for v in self.palette if v >= low and (not above or v <= high)]
             return Fraction(allowed[move % len(allowed)])
