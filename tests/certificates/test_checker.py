@@ -140,7 +140,7 @@ def test_other_code_or_another_claim_is_noticed(document, packed):
     )
     with pytest.raises(Rejected, match="does not follow the tree"):
         recheck(path, replace(claim, algorithm=ends_apart))
-    with pytest.raises(Rejected, match="not what theorem-3.1 claims"):
+    with pytest.raises(Rejected, match="what it states is not"):
         recheck(path, replace(claim, ensures=(EFX,)))
 
 

@@ -72,8 +72,9 @@ def test_oracles_on_a_trillion_goods(agents, additive):
 
 
 def test_oracles_get_names_and_must_be_monotone():
-    fond = {"Ann": lambda goods: 5 * ("cat" in goods), "Bob": len}
-    assert "cat" in allocate(fond, goods=["rug", "cat", "urn"]).allocation["Ann"]
+    fond = {"Ann": lambda goods: int("cat" in goods), "Bob": lambda goods: int("rug" in goods)}
+    shares = allocate(fond, goods=["cat", "urn", "rug"], algorithm="cut-and-choose").allocation
+    assert shares == {"Ann": ["cat"], "Bob": ["urn", "rug"]}
     with pytest.raises(InputError, match="not monotone"):
         allocate([lambda goods: 99 - len(goods)] * 2, goods=20)
     with pytest.raises(InputError, match="negative"):

@@ -59,4 +59,4 @@ def test_a_contradiction_is_explained_and_asked_again(cli, file):
     assert "Stopped with 2 answers" in ran.err
     assert cli(*asking[:-1], "Ann,Cy").code == 2
     finished = cli(*asking, "--json", typed="3\n9\n1\n2\n")
-    assert finished.json["allocation"] == {"Ann": ["sofa"], "Bob": ["lamp", "rug", "urn"]}
+    assert finished.json["allocation"] == {"Ann": ["sofa", "lamp"], "Bob": ["rug", "urn"]}

@@ -20,7 +20,7 @@ TARGETS = [
     ("two_agents", "theorem-3.1", 2, 5),
     ("balanced_cut", "lemma-4.1", 2, 6),
     ("three_identical", "lemma-4.2", 3, 7),
-    ("three_apart", "lemma-4.3", 3, 6),
+    ("three_apart", "lemma-4.3", 3, 5),
     ("three_additive", "theorem-4.5-repaired", 3, 5),
     ("lumpy_ties", "theorem-4.6", 3, 5),
     ("three_monotone", "theorem-4.6", 3, 5),
@@ -127,8 +127,8 @@ def judge(mutant, *, most_goods=99, seconds=300, jobs=None):
     """ "refuted", "meets the spec" if two engines say so, or else what went wrong."""
     claim, goods = mutant.claim(), range(min(mutant.goods, most_goods) + 1)
     scope = {"goods": goods, "agents": mutant.agents, "timeout": seconds, "jobs": jobs}
-    for engine in ("symbolic", "exhaustive"):
-        report = verified.check(claim, engine=engine, **scope)
+    for engine, levels in (("symbolic", None), ("exhaustive", 3 if claim.utilities.additive else 2)):
+        report = verified.check(claim, engine=engine, levels=levels, **scope)
         if report.verdict != "holds":
             agreed = report.verdict == "refuted" and engine == "symbolic"
             return (

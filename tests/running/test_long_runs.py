@@ -52,7 +52,7 @@ def run(file, tmp_path, monkeypatch):
         done = subprocess.run(
             [*COMMAND, "--json", *options], cwd=tmp_path, capture_output=True, text=True
         )
-        assert not (tmp_path / "order").exists()
+        assert not (tmp_path / "order").exists(), done
         return done
 
     return run

@@ -74,7 +74,8 @@ class ClusterPool:
 
     def answers(self, seconds: float) -> list[tuple[int, Answer]]:
         try:
-            self._dask.wait(list(self._futures.values()), seconds, "FIRST_COMPLETED")
+            with self._client.as_current():
+                self._dask.wait(list(self._futures.values()), seconds, "FIRST_COMPLETED")
         except TimeoutError:
             self._look_for_workers()
         except self._dask.client.CancelledError:

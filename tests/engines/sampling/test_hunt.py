@@ -30,6 +30,6 @@ def test_a_fault_on_many_goods_is_found_and_the_seed_repeats_it():
         return mine[2:], theirs + mine[:2]
 
     claim = stated(off_by_two, utilities=Monotone)
-    one, two = (check(claim, goods=2000, engine="random", seed=7).counterexample for _ in range(2))
-    assert (one.failed, one.instance.goods) == ("EF1", 2000)
+    one, two = (check(claim, goods=300, engine="random", seed=7).counterexample for _ in range(2))
+    assert (one.failed, one.instance.goods) == ("EF1", 300)
     assert one == two

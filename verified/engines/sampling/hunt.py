@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import random
 from dataclasses import replace
 from typing import Any
@@ -20,15 +21,21 @@ from verified.model.notation import counted
 from verified.model.results import Instance, Result, Verdict
 
 SAMPLES = 200
+_SHRINKING = 20_000
 
 
 class _Failed(Exception):
     pass
 
 
+class _SmallEnough(BaseException):
+    """Ends the shrinking, which could otherwise outlast the time-out and lose the failure."""
+
+
 def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
     trials: list[concrete.Trial] = []
     failures: list[Instance] = []
+    shrinks = itertools.count()
     functions = st.tuples(*[utility_functions(claim.utilities, goods)] * claim.functions(agents))
     count = claim.designated
     designated = st.lists(
@@ -48,6 +55,8 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
     )
     @hypothesis.given(functions, designated, st.integers(0, 1 << 16))
     def attempt(utilities: tuple[Any, ...], chosen: list[int], luck: int) -> None:
+        if failures and next(shrinks) > _SHRINKING // max(goods, 10):
+            raise _SmallEnough
         instance = Instance(agents, goods, utilities, tuple(chosen))
         hypothesis.assume(concrete.meets_assumptions(claim, instance))
         dice = random.Random(luck) if luck else None
@@ -60,7 +69,7 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
     result = Result(claim.id, "random", agents, goods, Verdict.TESTED)
     try:
         attempt()
-    except _Failed:
+    except (_Failed, _SmallEnough):
         found = concrete.confirm(claim, failures[-1])
         return replace(result, verdict=Verdict.REFUTED, counterexample=found)
     except errors.Flaky:
