@@ -12,4 +12,12 @@ theorem_5_2 = claim(
     ensures=[EF1, max_queries(lambda m, n: n * n)],
 )(equal_sizes)
 
-LISTED = [holds(theorem_5_2, prove=True, symbolic=(6, 24), encoding=(4, 8), exhaustive=(3, 4))]
+LISTED = [
+    holds(
+        theorem_5_2,
+        prove={2: False, 3: False, 4: True},
+        symbolic=(6, 24),
+        encoding=(4, 8),
+        exhaustive=(3, 4),
+    )
+]

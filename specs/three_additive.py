@@ -48,6 +48,8 @@ repaired_steps = replace(steps, id="theorem-4.5-steps-repaired", algorithm=trim_
 LISTED = [
     refuted(theorem_4_5, symbolic=(3, 3), encoding=(3, 3), exhaustive=(3, 3)),
     refuted(steps, symbolic=(3, 3), exhaustive=(3, 3)),
-    holds(repaired, prove=True, symbolic=(4, 7), encoding=(3, 8), exhaustive=(3, 5)),
+    holds(
+        repaired, prove=True, symbolic=(4, 7), encoding=(3, 8), exhaustive=(3, 5), random=(30, 2000)
+    ),
     holds(repaired_steps, prove={3: True}, symbolic=(4, 6), exhaustive=(3, 4)),
 ]

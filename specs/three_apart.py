@@ -59,7 +59,14 @@ in_turn = replace(
 )
 
 LISTED = [
-    holds(lemma_4_3, prove=True, symbolic=(4, 7), encoding=(4, 7), exhaustive=(4, 6)),
+    holds(
+        lemma_4_3,
+        prove=True,
+        symbolic=(4, 7),
+        encoding=(4, 7),
+        exhaustive=(4, 6),
+        random=(30, 2000),
+    ),
     holds(in_turn, prove=True, symbolic=(3, 6)),
     holds(in_order, prove=True, symbolic=(3, 6)),
 ]

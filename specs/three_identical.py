@@ -152,7 +152,14 @@ appendix_a = claim(
 )(three_blocks)
 
 LISTED = [
-    holds(lemma_4_2, prove=True, symbolic=(7, 20), encoding=(4, 9), exhaustive=(5, 9)),
+    holds(
+        lemma_4_2,
+        prove=True,
+        symbolic=(7, 20),
+        encoding=(4, 9),
+        exhaustive=(5, 9),
+        random=(30, 2000),
+    ),
     holds(lemma_4_2_steps, prove=True, symbolic=(5, 14), exhaustive=(4, 8)),
     holds(remark_end_goods, prove=True, symbolic=(5, 14), encoding=(4, 8), exhaustive=(4, 8)),
     refuted(lemma_4_4, symbolic=(5, 5), encoding=(5, 5), exhaustive=(5, 5)),

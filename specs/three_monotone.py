@@ -37,6 +37,13 @@ steps = replace(
 )
 
 LISTED = [
-    holds(theorem_4_6, prove=True, symbolic=(4, 6), encoding=(3, 8), exhaustive=(3, 5)),
+    holds(
+        theorem_4_6,
+        prove=True,
+        symbolic=(4, 6),
+        encoding=(3, 8),
+        exhaustive=(3, 5),
+        random=(30, 2000),
+    ),
     holds(steps, symbolic=(4, 6), exhaustive=(3, 4)),
 ]

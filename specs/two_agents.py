@@ -41,7 +41,14 @@ remark_repaired = replace(
 )
 
 LISTED = [
-    holds(theorem_3_1, prove=True, symbolic=(16, 256), encoding=(4, 12), exhaustive=(3, 5)),
+    holds(
+        theorem_3_1,
+        prove=True,
+        symbolic=(16, 256),
+        encoding=(4, 12),
+        exhaustive=(3, 5),
+        random=(30, 2000),
+    ),
     refuted(remark, symbolic=(4, 4), encoding=(4, 4), exhaustive=(3, 3)),
     holds(remark_repaired, prove=True, symbolic=(8, 64), encoding=(4, 10), exhaustive=(3, 4)),
 ]

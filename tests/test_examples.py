@@ -26,7 +26,8 @@ def test_an_example_has_its_verdicts(examples, name):
 @pytest.mark.parametrize(("engine", "verdict"), [("exhaustive", "holds"), ("random", "tested")])
 def test_own_definitions_are_read_by_the_other_engines(examples, engine, verdict):
     assert (
-        verified.check(examples / "own_definitions.py", goods=3, agents=2, engine=engine).verdict == verdict
+        verified.check(examples / "own_definitions.py", goods=3, agents=2, engine=engine).verdict
+        == verdict
     )
 
 

@@ -127,7 +127,10 @@ def judge(mutant, *, most_goods=99, seconds=300, jobs=None):
     """ "refuted", "meets the spec" if two engines say so, or else what went wrong."""
     claim, goods = mutant.claim(), range(min(mutant.goods, most_goods) + 1)
     scope = {"goods": goods, "agents": mutant.agents, "timeout": seconds, "jobs": jobs}
-    for engine, levels in (("symbolic", None), ("exhaustive", 3 if claim.utilities.additive else 2)):
+    for engine, levels in (
+        ("symbolic", None),
+        ("exhaustive", 3 if claim.utilities.additive else 2),
+    ):
         report = verified.check(claim, engine=engine, levels=levels, **scope)
         if report.verdict != "holds":
             agreed = report.verdict == "refuted" and engine == "symbolic"

@@ -14,13 +14,13 @@ from math import lcm
 from verified.engines.paths.bitsets import Bitsets
 from verified.engines.paths.constraints import Constraint, Literal, Variable, conjuncts
 from verified.engines.solver import Script
-from verified.engines.symbolic.order import Edge, contradicts
+from verified.engines.symbolic.order import Edge, contradicts, ranks
 from verified.engines.symbolic.samples import ROWS, sample_sums
 from verified.engines.symbolic.small import smallest
 from verified.engines.symbolic.theory import Theory, name_of
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError
-from verified.model.utilities import StoredUtility
+from verified.model.utilities import MonotoneUtility, StoredUtility
 
 Point = tuple[dict[Variable, int], int]
 """Numerators, and their common denominator."""
@@ -83,6 +83,13 @@ class Regions:
         if small:
             return smallest(self.utilities, self.functions, self.goods, literals)
         theory, script = self._theory, self._script
+        if all(cell.edges is not None for cell in cells):
+            edges = {next(iter(c.literals))[0].functions[0]: c.edges for c in cells if c.literals}
+            heights = (
+                ranks(edges.get(f) or (), self.utilities.precedes) for f in range(self.functions)
+            )
+            by_size = self.goods if self.utilities.by_size else None
+            return tuple(MonotoneUtility.extending(each, by_size=by_size) for each in heights)
         if self.utilities.only_ordered:
             # A theory of all the sets that any path has touched would be needlessly large.
             theory = Theory(self.utilities, self.functions, self.goods)
