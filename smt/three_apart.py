@@ -1,6 +1,6 @@
 """Lemma 4.3: EF1 for three identical additive agents, with three given goods kept apart.
 
-The proof leaves two gaps. docs/encodings.md has an instance for each.
+The proof leaves two gaps.
 
 - It takes for granted that the cut of Lemma 4.1 separates the ends of the line. Where several cuts
   are equally even, that holds only of those that leave neither block empty.
