@@ -1,4 +1,4 @@
-"""Runs the docs. A `console` block is run and compared; an `sh` block is too slow, and is parsed."""
+"""A `console` block of the docs is run and compared. An `sh` block is too slow, and is parsed."""
 
 import os
 import re

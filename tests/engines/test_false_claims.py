@@ -127,6 +127,10 @@ FALSE = {
     "property iterator": lambda: stated(all_to_one, ensures=uses_up_an_iterator()),
     "pops": lambda: stated(all_to_one, ensures=Property("PROP", pops_its_agents), goods=2),
     "is False": lambda: judged_by(lambda u, a, b: (u.value(a) >= u.value(b)) is not False),
+    "is not": lambda: judged_by(lambda u, a, b: (u.value(a) >= u.value(b)) is not (u.value(b) < 0)),
+    "isinstance": lambda: judged_by(
+        lambda u, a, b: not isinstance(fair := u.value(a) >= u.value(b), bool) or fair
+    ),
     "type": lambda: judged_by(lambda u, a, b: type(b) is not Bundle or u.value(a) >= u.value(b)),
     "lemma's step": lambda: with_lemma(
         first_two, [], lambda a, g: first_two(a[0], g[-1:] + g[:-1]), []

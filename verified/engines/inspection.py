@@ -7,9 +7,10 @@ import dis
 import functools
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from io import IOBase
+from itertools import pairwise
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -61,27 +62,22 @@ def _held_by(value: Any) -> list[Any]:
     ]
 
 
-def identity_tests(function: CodeType) -> Iterator[tuple[str, bool]]:
-    """The line of each `is` that is not with None, and whether it is with True or False."""
+def prying(function: CodeType, names: Collection[str]) -> Iterator[str]:
+    """Where the code uses `is`, except with None, or one of these built-in names."""
     for code in codes(function):
-        instructions = list(dis.get_instructions(code))
-        for place, each in enumerate(instructions):
-            operands = instructions[max(place - 2, 0) : place] if each.opname == "IS_OP" else []
-            constants = [i.argval for i in operands if i.opname == "LOAD_CONST"]
-            with_none = operands and (operands[-1].opname, operands[-1].argval) == (
-                "LOAD_CONST",
-                None,
+        for before, each in pairwise(dis.get_instructions(code)):
+            used = {"IS_OP": "is", "MATCH_CLASS": "isinstance", "LOAD_GLOBAL": each.argval}.get(
+                each.opname
             )
-            if operands and not with_none:
+            with_none = (before.opname, before.argval) == ("LOAD_CONST", None)
+            if used in names or (each.opname == "IS_OP" and not with_none):
                 line = each.positions and each.positions.lineno
-                yield f"{shown_path(code.co_filename)}:{line}", bool in map(type, constants)
+                yield f"{shown_path(code.co_filename)}:{line}: `{used}`"
 
 
 def minds_identity(claim: Claim) -> bool:
     """Whether the algorithm could tell a remembered result from an equal one made just now."""
-    functions = [each.__code__ for each in reachable(claim)]
-    names = (name for function in functions for code in codes(function) for name in code.co_names)
-    return "id" in names or any(any(identity_tests(each)) for each in functions)
+    return any(any(prying(each.__code__, ["id"])) for each in reachable(claim))
 
 
 def require_readable(*statements: object, once: bool = False) -> None:
@@ -90,9 +86,8 @@ def require_readable(*statements: object, once: bool = False) -> None:
     Unless they are evaluated only `once`, they must not draw on an iterator either.
     """
     for each in _everything_named(statements):
-        for line, with_bool in identity_tests(each.__code__) if _is_users(each) else ():
-            if with_bool:
-                raise Undecided(f"{line}: a comparison is never `True` or `False` itself; use ==")
+        for use in prying(each.__code__, ["id", "isinstance", "type"]) if _is_users(each) else ():
+            raise Undecided(f"{use} can tell a formula from a bool; in a statement, use ==")
         if not once and issubclass(type(each), Iterator) and not issubclass(type(each), IOBase):
             kind = type(each).__name__
             raise Undecided(f"a statement uses up a `{kind}` made outside it; make that a list")

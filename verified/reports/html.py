@@ -16,6 +16,7 @@ _STYLE = """<style>
 .verified table { border-collapse: collapse; margin: .6em 0; }
 .verified th, .verified td { padding: .3em .7em; border-bottom: 1px solid #8884;
   text-align: left; vertical-align: top; }
+.verified .verdict, .verified .verdict ~ td:last-child { white-space: nowrap; }
 .verified .values td, .verified .values th + th { text-align: right; white-space: nowrap; }
 .verified .wide, .verified pre { overflow-x: auto; }
 .verified .proved, .verified .holds, .verified .tested { color: #1a8a4a; }

@@ -191,7 +191,7 @@ def term_of(number: Any) -> Term:
         return number.term
     if type(number) is not int and type(number) is not bool:
         current.get().give_up(
-            "`prove` needs a whole number here, and a good is not one; "
-            "`goods.index(good)` is its position"
+            "`prove` needs a whole number here: no float, fraction or good "
+            "(`goods.index(good)` is a good's position)"
         )
     return terms.number(int(number))

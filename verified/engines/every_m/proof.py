@@ -16,7 +16,7 @@ from verified.engines.every_m.lines import Good, Line, shape_of
 from verified.engines.every_m.run import Run
 from verified.engines.every_m.shapes import Shape
 from verified.engines.every_m.terms import FALSE, Symbol
-from verified.engines.inspection import reachable
+from verified.engines.inspection import reachable, require_readable
 from verified.model.bisection import bisect
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
@@ -40,6 +40,7 @@ class Attempt:
     def prove(self, waiting: tuple[Claim, ...] = ()) -> Proof | None:
         """None if no instance meets the assumptions. Raises `Undecided` if it does not close."""
         run, claim = self.run, self.claim
+        require_readable(claim.assuming)
         for lemma in claim.using:
             self._lemmas[lemma] = self._lemma(lemma, (*waiting, claim))
         codes = [function.__code__ for function in reachable(claim)[:1]]

@@ -21,7 +21,7 @@ from types import (
 from typing import Any
 
 from verified.engines.every_m.indices import StandIn
-from verified.engines.inspection import codes, identity_tests, named_by
+from verified.engines.inspection import codes, named_by, prying
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
@@ -108,13 +108,12 @@ def _is_pure(module: object) -> bool:
 
 @functools.lru_cache(1024)
 def _require_plain(function: CodeType) -> None:
-    for line, _ in identity_tests(function):
-        raise Undecided(f"{line}: `prove` cannot follow `is`, except with None; use ==")
+    for use in prying(function, _PRYING):
+        raise Undecided(f"{use} can tell a stand-in from the real object, so `prove` refuses it")
     for code in codes(function):
         for each in dis.get_instructions(code):
-            prying = each.opname == "LOAD_GLOBAL" and each.argval in _PRYING
             hidden = "ATTR" in each.opname and each.argval in ("term", "shape", "__dict__")
-            if prying or hidden or each.opname in ("IMPORT_NAME", "STORE_ATTR"):
+            if hidden or each.opname in ("IMPORT_NAME", "STORE_ATTR"):
                 line = each.positions and each.positions.lineno
                 what = {"IMPORT_NAME": "imports", "STORE_ATTR": "sets"}.get(each.opname, "uses")
                 raise Undecided(

@@ -16,6 +16,7 @@ from verified.engines.every_m.lines import Good, shape_of
 from verified.engines.every_m.purity import State
 from verified.engines.every_m.shapes import Block, Shape
 from verified.engines.every_m.terms import FALSE, REAL, TRUE, ZERO, Symbol, Term, and_, not_
+from verified.engines.inspection import require_readable
 from verified.model import conditions
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
@@ -121,6 +122,8 @@ class Run(Observer):
 
     def statement(self, code: Callable[..., Any], *arguments: Any, **mode: bool) -> Term:
         """The formula of a property, a step, an assumption or an invariant."""
+        if not self.path.mode.stating:
+            require_readable(code)
         stating = replace(self.path.mode, merging=True, stating=True, **mode)
         return self._formula(code, arguments, stating, TRUE)
 
