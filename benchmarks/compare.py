@@ -15,7 +15,7 @@ import time
 from typing import Any
 
 CLAIMS = ("theorem-4.5-repaired", "theorem-4.6")
-CROSSHAIR_SECONDS = 600
+CROSSHAIR_SECONDS = 300
 OUR_REPEATS = 5
 
 
