@@ -22,6 +22,7 @@ deep: $(VENV)/.has-test
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python benchmarks/compare.py
+	$(BIN)/python benchmarks/scale.py
 
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

@@ -69,7 +69,8 @@ def allocate(
     elif csv:
         complain("\n".join(division.notes))
         rows = ((a, good) for a, share in division.allocation.items() for good in share or [""])
-        say(csv_text([("agent", "good"), *rows]).removesuffix("\n"))
+        # It is data, so it is UTF-8 whatever the terminal's encoding is.
+        sys.stdout.buffer.write(printable(csv_text([("agent", "good"), *rows])).encode())
     else:
         _print_division(division, valuations, bundles)
 

@@ -245,6 +245,6 @@ def _same(one: Any, other: Any) -> bool:
     if type(one) is tuple:
         return len(one) == len(other) and all(map(_same, one, other))
     if isinstance(one, Condition):
-        names = (each.name for each in fields(one)) if is_dataclass(one) else ()
+        names = [each.name for each in fields(one)] if is_dataclass(one) else list[str]()
         return all(_same(getattr(one, name), getattr(other, name)) for name in names)
     return bool(one == other)
