@@ -14,12 +14,13 @@ import sys
 import time
 from typing import Any
 
-CLAIMS = ("theorem-4.5-repaired", "theorem-4.6")
+# For each claim, the levels of plain enumeration, and then those of our exhaustive engine.
+CLAIMS = {"theorem-4.5-repaired": (3, 3, 4), "theorem-4.6": (2, 3)}
 CROSSHAIR_SECONDS = 300
 OUR_REPEATS = 5
 
 
-def measure(tool: str, name: str, goods: int) -> dict[str, Any]:
+def measure(tool: str, name: str, goods: int, levels: int) -> dict[str, Any]:
     import peers
 
     import verified
@@ -29,7 +30,6 @@ def measure(tool: str, name: str, goods: int) -> dict[str, Any]:
     from verified.running.workers import spare_the_collector
 
     claim: Any = verified.paper_claims()[name]
-    levels = 3 if claim.utilities.additive or tool == "exhaustive" else 2
     jobs.preload(tool if tool in jobs.ENGINES else "symbolic")
     if tool == "CrossHair":
         import crosshair.core_and_libs  # noqa: F401
@@ -54,8 +54,8 @@ def measure(tool: str, name: str, goods: int) -> dict[str, Any]:
     return {**found, "seconds": time.process_time() - start, "megabytes": megabytes}
 
 
-def fresh(tool: str, name: str, goods: int, repeats: int = 1) -> dict[str, Any]:
-    command = [sys.executable, __file__, "--one", tool, name, str(goods)]
+def fresh(tool: str, name: str, goods: int, levels: int = 0, repeats: int = 1) -> dict[str, Any]:
+    command = [sys.executable, __file__, "--one", tool, name, str(goods), str(levels)]
     runs = (json.loads(subprocess.check_output(command)) for _ in range(repeats))
     return sorted(runs, key=lambda run: run["seconds"])[repeats // 2]  # type: ignore[no-any-return]
 
@@ -77,23 +77,26 @@ def main(fewer: int) -> None:
         "| claim | m | tool | seconds | paths | solver calls | profiles | peak MB | our speed-up |"
     )
     print("| --- " * 9 + "|")
-    races = [("plain z3 loop", "symbolic", 4, 4), ("plain enumeration", "exhaustive", 3, 4)]
-    if importlib.util.find_spec("crosshair"):
-        races.insert(1, ("CrossHair", "symbolic", 3, 3))
-    for name in CLAIMS:
-        for peer, engine, theirs, ours in races:
-            their_run = fresh(peer, name, theirs - fewer)
-            our_run = fresh(engine, name, ours - fewer, 1 if fewer else OUR_REPEATS)
-            ratio = their_run["seconds"] / our_run["seconds"]
-            if engine == "exhaustive":
-                ratio *= our_run["profiles"] / their_run["profiles"]
-            show(name, theirs - fewer, peer, their_run)
-            over = "over " * their_run.get("unfinished", False)
-            show(name, ours - fewer, engine, our_run, f"{over}{ratio:,.0f}")
+    repeats = 1 if fewer else OUR_REPEATS
+    peers = {"plain z3 loop": 4 - fewer, "CrossHair": 3 - fewer}
+    if not importlib.util.find_spec("crosshair"):
+        del peers["CrossHair"]
+    for name, (plain_levels, *our_levels) in CLAIMS.items():
+        for peer, goods in peers.items():
+            theirs, ours = fresh(peer, name, goods), fresh("symbolic", name, goods, 0, repeats)
+            over = "over " * theirs.get("unfinished", False)
+            show(name, goods, peer, theirs)
+            show(name, goods, "symbolic", ours, f"{over}{theirs['seconds'] / ours['seconds']:,.0f}")
+        plain = fresh("plain enumeration", name, 3 - fewer, plain_levels)
+        show(name, 3 - fewer, f"plain enumeration, K = {plain_levels}", plain)
+        for levels in our_levels:
+            ours = fresh("exhaustive", name, 4 - fewer, levels, repeats)
+            ratio = ours["profiles"] / ours["seconds"] / (plain["profiles"] / plain["seconds"])
+            show(name, 4 - fewer, f"exhaustive, K = {levels}", ours, f"{ratio:,.0f}")
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
-        print(json.dumps(measure(sys.argv[2], sys.argv[3], int(sys.argv[4]))))
+        print(json.dumps(measure(sys.argv[2], sys.argv[3], *map(int, sys.argv[4:]))))
     else:
         main(2 if "--quick" in sys.argv else 0)

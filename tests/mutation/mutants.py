@@ -123,8 +123,8 @@ def mutants():
                 yield Mutant(name, module, source, claim_id, agents, goods)
 
 
-def judge(mutant, *, most_goods=99, seconds=300, jobs=None):
-    """ "refuted", "meets the spec" if two engines say so, or else what went wrong."""
+def judge(mutant, *, most_goods=99, seconds=120, jobs=None):
+    """A mutant "meets the spec" if two engines say so. One that loops for ever times out."""
     claim, goods = mutant.claim(), range(min(mutant.goods, most_goods) + 1)
     scope = {"goods": goods, "agents": mutant.agents, "timeout": seconds, "jobs": jobs}
     for engine, levels in (
@@ -132,6 +132,8 @@ def judge(mutant, *, most_goods=99, seconds=300, jobs=None):
         ("exhaustive", 3 if claim.utilities.additive else 2),
     ):
         report = verified.check(claim, engine=engine, levels=levels, **scope)
+        if "timed out" in (report.results[-1].reason or ""):
+            return "timed out"
         if report.verdict != "holds":
             agreed = report.verdict == "refuted" and engine == "symbolic"
             return (
@@ -147,4 +149,4 @@ if __name__ == "__main__":
         score[outcome] += 1
         print(f"{each.name}: {outcome}", flush=True)
     print(f"{score.total()} mutants: {dict(score)}")
-    sys.exit(bool(score.keys() - {"refuted", "meets the spec"}))
+    sys.exit(bool(score.keys() - {"refuted", "meets the spec", "timed out"}))

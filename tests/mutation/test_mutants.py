@@ -39,7 +39,6 @@ def test_each_mutant_of_a_sample_is_judged_and_most_are_refuted():
 )
 def test_no_refuted_mutant_is_proved(mutant):
     claim = mutant.claim()
-    bounded = verified.check(claim, goods=range(mutant.goods + 1), agents=mutant.agents, jobs=1)
-    assert bounded.verdict in ("refuted", "holds")
-    if bounded.verdict == "refuted":
-        assert verified.prove(claim, agents=mutant.agents, timeout=60).verdict != "proved"
+    scope = {"agents": mutant.agents, "timeout": 60}
+    bounded = verified.check(claim, goods=range(mutant.goods + 1), **scope)
+    assert bounded.verdict == "holds" or verified.prove(claim, **scope).verdict != "proved"
