@@ -21,7 +21,10 @@ COMMANDS = [
     ["check lemma-4.2 --goods 24"],
     ["check theorem-4.5-repaired --goods 7"],
     ["check theorem-4.6 --goods 6"],
-    ["check theorem-4.6 --goods 5 --jobs 2", "check theorem-4.6 --goods 5 --jobs 1"],
+    [
+        "check theorem-4.5-repaired --goods 6 --jobs 2",
+        "check theorem-4.5-repaired --goods 6 --jobs 1",
+    ],
     ["check theorem-4.5-repaired --goods 8 --engine encoding"],
     ["check theorem-4.6 --goods 8 --engine encoding"],
     ["check proposition-3.2 --goods 16"],

@@ -59,6 +59,9 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     try:
         try:
+            if sys.argv[1:] == ["list"]:
+                checks.list_claims()  # Setting typer up would take longer than the listing does.
+                sys.exit(0)
             app(prog_name="verified")
         finally:
             sys.stdout.flush()

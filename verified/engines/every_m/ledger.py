@@ -6,14 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.every_m.axioms import EFFORTS, Question
+from verified.engines.every_m.restarts import Restarting
 from verified.engines.every_m.smtlib import Text
 from verified.engines.every_m.terms import FALSE, REAL, Term, and_, conjuncts, not_, or_
-from verified.engines.solver import Script
 from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
-
-# Nearly every atom matters to these questions, and z3's older simplex is the faster on them.
-OPTIONS = {"smt.relevancy": 0, "smt.arith.solver": 2}
 
 _TOGETHER = 16
 
@@ -45,7 +42,7 @@ Debt = tuple[Term, Sequence[Obligation]]
 
 class Ledger:
     def __init__(self, utilities: UtilityClass, functions: int, record: Record | None) -> None:
-        self.solver = Script(OPTIONS)
+        self.solver = Restarting()
         self.uses = 0
         self._utilities, self._record = utilities, record
         self._functions = frozenset(range(functions))
@@ -111,7 +108,7 @@ class Ledger:
             key = frozenset(question.facts), effort.ordered
             if key not in self._answers:
                 commands = Text(question.completed()).commands
-                self._answers[key] = not self.solver.satisfiable(f"(push){commands}(pop)")
+                self._answers[key] = not self.solver.satisfiable(commands)
                 if self._answers[key] and self._record:
                     self._record(f"{places[0].what} ({places[0].line})", commands)
             if self._answers[key]:
