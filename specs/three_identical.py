@@ -158,7 +158,7 @@ LISTED = [
         symbolic=(7, 20),
         encoding=(4, 9),
         exhaustive=(5, 9),
-        random=(30, 2000),
+        random=(None, 2000),
     ),
     holds(lemma_4_2_steps, prove=True, symbolic=(5, 14), exhaustive=(4, 8)),
     holds(remark_end_goods, prove=True, symbolic=(5, 14), encoding=(4, 8), exhaustive=(4, 8)),

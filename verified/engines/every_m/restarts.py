@@ -6,8 +6,8 @@ from verified.engines.solver import Script
 from verified.model.errors import Undecided
 
 _STARTS = 10
-_FIRST_STEPS = 12_000_000
-"""About a second. A limit in z3's own steps does not depend on the machine or its load."""
+_FIRST_STEPS = 15_000_000
+"""A few seconds. A limit in z3's own steps does not depend on the machine or its load."""
 
 
 class Restarting:
@@ -32,6 +32,6 @@ class Restarting:
 
 
 def _script(start: int) -> Script:
-    # Nearly every atom matters to these questions, and z3's older simplex is mostly the faster.
-    options = {"smt.relevancy": 0, "smt.arith.solver": 6 if start % 2 else 2}
+    # Nearly every atom matters to these questions. The two simplex solvers take turns.
+    options = {"smt.relevancy": 0, "smt.arith.solver": 2 if start % 2 else 6}
     return Script({**options, "smt.random_seed": start, "rlimit": _FIRST_STEPS << start // 2})
