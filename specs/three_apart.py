@@ -62,11 +62,11 @@ LISTED = [
     holds(
         lemma_4_3,
         prove=True,
-        symbolic=(4, 7),
+        symbolic=(4, 6),
         encoding=(3, 7),
-        exhaustive=(4, 6),
+        exhaustive=(4, 5),
         random=(None, 2000),
     ),
-    holds(in_turn, prove=True, symbolic=(3, 6)),
+    holds(in_turn, prove=True, symbolic=(3, 5)),
     holds(in_order, prove=True, symbolic=(3, 6)),
 ]

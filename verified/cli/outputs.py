@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NoReturn
 
 import typer
@@ -82,13 +85,16 @@ class Outputs:
 def _print_overview(report: Report) -> None:
     rows = summaries(report)
     print_table(
-        HEADINGS[1:],
+        dict(zip(HEADINGS[1:], (9, 4, 9, 4), strict=True)),
         (
             (f"{s.claim}\n{s.about}", s.verdict_text, "\n".join(s.scopes), s.queries_text)
             for s in rows
         ),
     )
-    notes = [f"{each.claim}: {note}" for each in rows for note in each.notes]
+    wrapped = partial(
+        textwrap.fill, width=shutil.get_terminal_size().columns, subsequent_indent="  "
+    )
+    notes = [wrapped(f"{each.claim}: {note}") for each in rows for note in each.notes]
     surprises = sum(each.surprising for each in rows)
     agreed = f"{surprises} NOT as recorded" if surprises else "each as its spec records"
     say("\n".join(["", *notes, f"{counted(len(rows), 'verdict')}, {agreed}."]))

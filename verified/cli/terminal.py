@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from verified.model.notation import printable
 
 _COLOURS = {"proved": "green", "holds": "green", "refuted": "red", "unknown": "yellow"}
-_WIDTH_OF_FILES = 150
+_WIDTH_OF_FILES = 160
 
 
 def say(text: str) -> None:
@@ -25,14 +25,15 @@ def print_json(document: object) -> None:
     print(json.dumps(document, indent=1))
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def print_table(widths: Mapping[str, int], rows: Iterable[Sequence[str]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    columns = (Column(heading, overflow="fold") for heading in headings)
+    columns = (Column(heading, overflow="fold", ratio=share) for heading, share in widths.items())
     table = Table(*columns, box=box.HORIZONTALS, show_lines=True, show_edge=False, pad_edge=False)
+    table.expand = True
     for row in rows:
         table.add_row(*(Text(printable(c), _COLOURS.get(c.partition(" ")[0], "")) for c in row))
     Console(width=None if sys.stdout.isatty() else _WIDTH_OF_FILES).print(table)
