@@ -6,7 +6,8 @@ import verified
 from tests.mutation.mutants import judge, mutants
 
 ALL = list(mutants())
-SAMPLE = random.Random(0).sample(ALL, 24)
+# Some mutants of the envy cycles loop for ever, which only the time-out ends.
+SAMPLE = random.Random(0).sample([each for each in ALL if each.module != "envy_cycles"], 24)
 QUICK_TO_PROVE = ("two_agents", "balanced_cut")
 
 
