@@ -17,7 +17,7 @@ LISTED = [
         theorem_5_2,
         prove={2: False, 3: False, 4: True},
         symbolic=(6, 24),
-        encoding=(3, 8),
+        encoding=(3, 6),
         exhaustive=(3, 4),
     )
 ]

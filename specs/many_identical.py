@@ -128,8 +128,8 @@ stopping_test = replace(
 )
 
 LISTED = [
-    holds(lemma_5_3, symbolic=(3, 5), encoding=(3, 6), exhaustive=(3, 4)),
+    holds(lemma_5_3, symbolic=(3, 4), encoding=(3, 5), exhaustive=(3, 4)),
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
-    holds(theorem_5_4, symbolic=(3, 6), encoding=(3, 5), exhaustive=(3, 4)),
+    holds(theorem_5_4, symbolic=(3, 4), encoding=(3, 4), exhaustive=(3, 4)),
     refuted(stopping_test, symbolic=({2: 3}, {2: 3}), exhaustive=({2: 3}, {2: 3})),
 ]

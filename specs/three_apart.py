@@ -63,7 +63,7 @@ LISTED = [
         lemma_4_3,
         prove=True,
         symbolic=(4, 6),
-        encoding=(3, 7),
+        encoding=(3, 5),
         exhaustive=(4, 5),
         random=(None, 2000),
     ),

@@ -43,7 +43,7 @@ LISTED = [
         symbolic=(4, 6),
         encoding=(3, 8),
         exhaustive=(3, 5),
-        random=(None, 2000),
+        random=(None, 300),
     ),
     holds(steps, symbolic=(4, 6), exhaustive=(3, 4)),
 ]

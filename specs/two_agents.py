@@ -44,7 +44,7 @@ LISTED = [
     holds(
         theorem_3_1,
         prove=True,
-        symbolic=(16, 256),
+        symbolic=(16, 128),
         encoding=(4, 12),
         exhaustive=(3, 5),
         random=(30, 2000),

@@ -30,7 +30,9 @@ def list_claims(json: options.Json = False) -> None:
 
 
 def paper(
-    deep: Annotated[bool, Option("--deep", help="Go as far as about 30 minutes allow.")] = False,
+    deep: Annotated[
+        bool, Option("--deep", help="Go to larger sizes, and run the slowest proofs.")
+    ] = False,
     timeout: Annotated[float | None, Option(metavar="S", help="Seconds for each claim.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,

@@ -39,6 +39,8 @@ def span_text(numbers: list[int]) -> str:
     """
     if len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1:
         return f"{numbers[0]}..{numbers[-1]}"
+    if len(numbers) > 4 and numbers == list(range(numbers[0], numbers[-1] + 1, 2)):
+        return f"{numbers[0]}, {numbers[1]}, ..., {numbers[-1]}"
     return ", ".join(map(str, numbers))
 
 

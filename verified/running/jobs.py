@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import time
 from collections.abc import Collection
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from verified.engines.paths.explorer import Explorer
 
 PROVE, REPLAY = "prove", "replay"
+
+_WORTH_COLLECTING = 30 << 20
 
 _MODULES = {
     "symbolic": ("paths.explorer", "symbolic.regions"),
@@ -89,10 +92,21 @@ class Bench:
 
     def __init__(self) -> None:
         self._explorers: dict[str, tuple[Explorer, str]] = {}
+        self._dropped = 0
 
     def keep_only(self, keys: Collection[str]) -> None:
         kept = [(key, each) for key, each in self._explorers.items() if key in keys]
+        self._dropped += self._load()
         self._explorers = dict(kept[-2:])
+        self._dropped -= self._load()
+        # An explorer is full of cycles, and a worker hardly ever collects those by itself.
+        if self._dropped > _WORTH_COLLECTING:
+            self._dropped = 0
+            del kept
+            gc.collect()
+
+    def _load(self) -> int:
+        return sum(explorer.walker.load() for explorer, _ in self._explorers.values())
 
     def work(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
         start = time.perf_counter()

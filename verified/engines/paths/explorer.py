@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import random
 import time
 from collections.abc import Callable, Iterator
@@ -76,6 +77,7 @@ class Explorer:
             tally.solver_calls = self.space.solver_calls - calls
             if self.walker.load() > MOST_CACHED_BYTES and not tally.undecided:
                 self._forget()
+                gc.collect()
             if random.getstate() != dice:
                 reason = f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`"
                 tally.undecided = Undecided(reason)
