@@ -20,7 +20,7 @@ COMMANDS = [
     ["check lemma-4.2 --goods 0..12"],
     ["check lemma-4.2 --goods 24"],
     ["check theorem-4.5-repaired --goods 7"],
-    ["check theorem-4.6 --goods 6"],
+    ["check theorem-4.6 --goods 6 --jobs 2", "check theorem-4.6 --goods 6 --jobs 1"],
     [
         "check theorem-4.5-repaired --goods 6 --jobs 2",
         "check theorem-4.5-repaired --goods 6 --jobs 1",
