@@ -16,6 +16,7 @@ from verified.engines.every_m.smtlib import Text
 from verified.engines.paths.explorer import Explorer
 from verified.engines.solver import Script
 from verified.engines.symbolic.regions import Regions
+from verified.model.bisection import bisect
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.results import MOST_GOODS, Counterexample, Instance
@@ -52,19 +53,21 @@ def _instances(attempt: Attempt, obligation: Obligation) -> Iterator[Instance]:
     text = attempt.ledger.question(obligation, terms.at_least(terms.number(MOST_GOODS), m))
     if not solver.satisfiable(text.commands):
         return
-    low, high = 0, int(solver.values([text.of[m]])[0])
-    while low < high:
-        middle = (low + high) // 2
-        fits = solver.satisfiable(f"(push)(assert (<= {text.of[m]} {middle}))(check-sat)(pop)")
-        low, high = (low, middle) if fits else (middle + 1, high)
-    solver.satisfiable(f"(assert (= {text.of[m]} {low}))(check-sat)")
+
+    def fits(most: int) -> bool:
+        return solver.satisfiable(f"(push)(assert (<= {text.of[m]} {most}))(check-sat)(pop)")
+
+    goods = bisect(0, int(solver.values([text.of[m]])[0]), fits)
+    solver.satisfiable(f"(assert (= {text.of[m]} {goods}))(check-sat)")
     designated = tuple(map(int, solver.values([text.of[good] for good in attempt.designated])))
-    utilities = tuple(_utility(attempt, text, solver, f, low) for f in range(len(attempt.run.sums)))
-    yield Instance(len(attempt.run.agents), low, utilities, designated)
+    utilities = tuple(
+        _utility(attempt, text, solver, f, goods) for f in range(len(attempt.run.sums))
+    )
+    yield Instance(len(attempt.run.agents), goods, utilities, designated)
     if attempt.claim.utilities.additive:
         # If only the number of goods matters, the model values nothing, which hides most faults.
-        ones = AdditiveUtility.of([attempt.claim.utilities.sign] * low)
-        yield Instance(len(attempt.run.agents), low, (ones,) * len(utilities), designated)
+        ones = AdditiveUtility.of([attempt.claim.utilities.sign] * goods)
+        yield Instance(len(attempt.run.agents), goods, (ones,) * len(utilities), designated)
 
 
 def _utility(attempt: Attempt, text: Text, solver: Script, f: int, goods: int) -> StoredUtility:

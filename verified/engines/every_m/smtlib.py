@@ -11,7 +11,7 @@ from verified.engines.solver import numeral
 from verified.model.values import Exact
 
 _OPERATORS = {"product": "*", "witnessed": "=>", "instance": "=>"}
-_CONSTANTS = {"search": "found", "some": "some_good", "placeholder": "any", "bound": "bound"}
+_CONSTANTS = {"search": "found", "some": "some_good", "placeholder": "any"}
 _SHORT = 40
 
 

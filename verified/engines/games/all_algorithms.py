@@ -17,7 +17,7 @@ from verified.engines.games import symmetry
 from verified.engines.games.task import Output, is_right
 from verified.engines.paths.constraints import Constraints, conjuncts, set_value
 from verified.engines.solver import Script
-from verified.engines.symbolic.theory import Theory, name_of
+from verified.engines.symbolic.theory import Theory
 from verified.model.bundle import Bundle, as_bundle, from_mask
 from verified.model.conditions import all_of, formalise, negated
 from verified.model.errors import SuiteError, Undecided
@@ -136,8 +136,7 @@ class _Search:
         facts = "".join(f"(assert {theory.text(each)})" for each in literals)
         found = None
         if self.solver.satisfiable(f"{theory.declarations()}(push){facts}(check-sat)"):
-            values = self.solver.values(list(map(name_of, theory.variables)))
-            utilities = theory.utilities_of(dict(zip(theory.variables, values, strict=True)))
+            utilities = theory.utilities_of(theory.model(self.solver))
             if not all(self.bound.utilities.contains(each, self.goods.size) for each in utilities):
                 raise SuiteError(f"{self.bound.id}: z3's utilities are outside their class")
             found = _Profile(concrete.agents_of(Instance(len(agents), self.goods.size, utilities)))

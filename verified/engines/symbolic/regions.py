@@ -7,7 +7,6 @@ earlier model that lies in it, an earlier contradiction that it contains, and on
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from math import lcm
 
@@ -17,7 +16,7 @@ from verified.engines.solver import Script
 from verified.engines.symbolic.order import Edge, contradicts, ranks
 from verified.engines.symbolic.samples import ROWS, sample_sums
 from verified.engines.symbolic.small import smallest
-from verified.engines.symbolic.theory import Theory, name_of
+from verified.engines.symbolic.theory import Theory
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError
 from verified.model.utilities import MonotoneUtility, StoredUtility
@@ -99,7 +98,7 @@ class Regions:
         opening = declarations + "(push)" if theory is self._theory else "(push)" + declarations
         if not script.satisfiable(f"{opening}{assertions}(check-sat)"):
             raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
-        model = self._model(theory, script)
+        model = theory.model(script)
         script.send("(pop)")
         return theory.utilities_of(model)
 
@@ -151,16 +150,11 @@ class Regions:
                 self._cores.setdefault(literal, []).append(core)
             return False
         if self.utilities.additive:
-            model = self._model(theory, script)
+            model = theory.model(script)
             scale = lcm(*(value.denominator for value in model.values()))
             region.point = {name: int(value * scale) for name, value in model.items()}, scale
         script.send("(pop)")
         return True
-
-    @staticmethod
-    def _model(theory: Theory, script: Script) -> dict[Variable, Fraction]:
-        values = script.values(list(map(name_of, theory.variables)))
-        return dict(zip(theory.variables, values, strict=True))
 
 
 def _satisfies(point: Point, literal: Literal) -> bool:

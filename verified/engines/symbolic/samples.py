@@ -1,4 +1,4 @@
-"""Random additive utilities. One that lies in a cell shows, with no solver, that it has one."""
+"""Random additive utilities. A cell that holds one is not empty, so it needs no solver."""
 
 from __future__ import annotations
 

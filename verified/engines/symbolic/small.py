@@ -8,7 +8,8 @@ from math import lcm
 
 from verified.engines.paths.constraints import Literal, Variable
 from verified.engines.solver import Options, Script, numeral
-from verified.engines.symbolic.theory import Theory, name_of
+from verified.engines.symbolic.theory import Theory
+from verified.model.bisection import bisect
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError, Undecided
 from verified.model.utilities import StoredUtility
@@ -61,8 +62,7 @@ class _Problem:
     def solve(self, extra: str = "true") -> bool:
         found = self.script.satisfiable(f"(push)(assert {extra})(check-sat)")
         if found:
-            values = self.script.values(list(map(name_of, self.theory.variables)))
-            self.model = dict(zip(self.theory.variables, values, strict=True))
+            self.model = self.theory.model(self.script)
         self.script.send("(pop)")
         return found
 
@@ -71,7 +71,5 @@ class _Problem:
         low, high = 0, 1
         while not self.solve(within(high)):
             low, high = high + 1, 2 * high
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.solve(within(middle)) else (middle + 1, high)
-        self.script.send(f"(assert {within(high)})")
+        least = bisect(low, high, lambda limit: self.solve(within(limit)))
+        self.script.send(f"(assert {within(least)})")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from verified.engines.paths.constraints import Constraint, Literal, Variable
-from verified.engines.solver import numeral
+from verified.engines.solver import Script, numeral
 from verified.model.classes import MOST_GOODS_FOR_TABLES, UtilityClass
 from verified.model.errors import Undecided
 from verified.model.oracle import ZERO
@@ -61,6 +61,11 @@ class Theory:
         if not self.utilities.additive:
             return list(map(name_of, self.variables))
         return [f"(- {name_of((f, k))} {name_of((f, k - 1))})" for f, k in self.variables]
+
+    def model(self, script: Script) -> dict[Variable, Fraction]:
+        """The value of each variable in the last model that the script found."""
+        values = script.values(list(map(name_of, self.variables)))
+        return dict(zip(self.variables, values, strict=True))
 
     def utilities_of(self, model: Mapping[Variable, Fraction]) -> tuple[StoredUtility, ...]:
         return tuple(
