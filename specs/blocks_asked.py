@@ -44,10 +44,10 @@ footnote_blocks = claim(
 )(_any_logarithmic_algorithm)
 
 LISTED = [
-    holds(footnote_blocks, symbolic=(3, 6)),
+    holds(footnote_blocks, symbolic=(3, 6), random=(16, 200)),
     holds(_asks_at_most(1, theorem_3_1, "Algorithm 1"), prove=True, symbolic=(8, 64)),
     holds(_asks_at_most(1, lemma_4_2, "Algorithm 2"), prove=True, symbolic=(5, 12)),
-    holds(_asks_at_most(5, lemma_4_3, "Lemma 4.3"), symbolic=(4, 5)),
-    holds(_asks_at_most(4, repaired, "Algorithm 3"), symbolic=(3, 6)),
+    holds(_asks_at_most(5, lemma_4_3, "Lemma 4.3"), symbolic=(4, 5), random=(16, 200)),
+    holds(_asks_at_most(4, repaired, "Algorithm 3"), symbolic=(3, 6), random=(16, 200)),
     holds(_asks_at_most(1, theorem_4_6, "Algorithm 4"), symbolic=(3, 5)),
 ]

@@ -108,8 +108,6 @@ lemma_5_3_steps = replace(
 )
 
 
-# The theorem says that such an algorithm exists, and that is true. What fails is only the test
-# for x in its proof, so that has an id of its own.
 theorem_5_4 = claim(
     id="theorem-5.4",
     about=f"Computing that allocation, for integer values up to K = {TOP}",
@@ -119,10 +117,12 @@ theorem_5_4 = claim(
     ensures=[EF1, Contiguous, max_queries(lambda m, n: most_queries(m, n, TOP))],
 )(partial(blocks_by_search, top=TOP))
 
+# The proof says that an x which passes its test works, and that "such an x" exists. That can mean
+# one that works, which is true. So this is a gap and no erratum: only the literal reading fails.
 stopping_test = replace(
     theorem_5_4,
     id="theorem-5.4-stopping-test",
-    about="... with the test for x that its proof gives",
+    about="... on the literal reading that some x passes the test of its proof (a gap)",
     algorithm=partial(blocks_by_printed_test, top=TOP),
     assuming=(lambda agents, goods: goods.size >= len(agents),),
 )
@@ -130,6 +130,6 @@ stopping_test = replace(
 LISTED = [
     holds(lemma_5_3, symbolic=(3, 4), encoding=(3, 5), exhaustive=(3, 4)),
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
-    holds(theorem_5_4, symbolic=(3, 4), encoding=(3, 4), exhaustive=(3, 4)),
+    holds(theorem_5_4, symbolic=(3, 4), encoding=(3, 4), exhaustive=(3, 4), random=({2: 40}, 300)),
     refuted(stopping_test, symbolic=({2: 3}, {2: 3}), exhaustive=({2: 3}, {2: 3})),
 ]

@@ -1,6 +1,7 @@
 import pytest
 
 import verified
+from tests.helpers import additive_agents
 
 SMALLEST_FAILURES = {
     "round_robin.py": {"round_robin": None, "efx": 3, "monotone": 5},
@@ -35,3 +36,16 @@ def test_the_adapter_lets_a_fault_through():
     dictatorship = pytest.importorskip("fairpyx.algorithms").serial_dictatorship
     fair = verified.claim(agents=2, utilities=verified.Additive, ensures=verified.EF1)
     assert verified.check(fair(verified.from_fairpyx(dictatorship))).counterexample.failed == "EF1"
+
+
+def test_the_adapter_gives_fairpyx_what_it_expects_or_says_what_it_lacks():
+    algorithms = pytest.importorskip("fairpyx.algorithms")
+    fair = verified.claim(agents=2, utilities=verified.Additive, ensures=verified.EF1)
+    by_category = verified.from_fairpyx(algorithms.fair_division_under_cardinality_constraints)
+    by_number = verified.from_fairpyx(algorithms.round_robin, agent_order=[1, 0])
+    agents = additive_agents([3, 1, 2], [3, 2, 1])
+    assert by_number(agents, verified.Bundle(range(3))) == [[2], [0, 1]]
+    for each in (by_category, verified.from_fairpyx(algorithms.almost_egalitarian_allocation)):
+        assert sorted(sum(each(agents, verified.Bundle(range(3))), [])) == [0, 1, 2]  # noqa: RUF017
+    with pytest.raises(verified.InputError, match="cannot supply thresholds"):
+        verified.check(fair(verified.from_fairpyx(algorithms.hffd)))

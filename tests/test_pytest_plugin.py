@@ -38,3 +38,23 @@ def test_a_project_without_claims_loads_only_the_plugin(pytester):
         """
     )
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
+
+
+def test_marks_apply_above_and_below_the_claim(pytester):
+    pytester.makepyfile(
+        """
+        import pytest
+        from verified import EF1, Additive, claim
+
+        fair = claim(agents=2, utilities=Additive, ensures=EF1)
+
+        @pytest.mark.skip
+        @fair
+        def skipped(agents, goods): ...
+
+        @fair
+        @pytest.mark.xfail(strict=True)
+        def known_to_fail(agents, goods): ...
+        """
+    )
+    pytester.runpytest_subprocess().assert_outcomes(skipped=1, xfailed=1)

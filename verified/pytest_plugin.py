@@ -29,6 +29,8 @@ class ClaimItem(pytest.Item):
     def __init__(self, *, claim: Any, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.claim = claim
+        self.own_markers += claim.pytestmark
+        self.keywords.update({mark.name: mark for mark in claim.pytestmark})
 
     def runtest(self) -> None:
         import verified
@@ -50,4 +52,4 @@ class ClaimItem(pytest.Item):
             pytest.fail(problem, pytrace=False)
 
     def reportinfo(self) -> tuple[Any, int | None, str]:
-        return self.path, None, f"claim {self.name}"
+        return self.path, 0, f"claim {self.name}"

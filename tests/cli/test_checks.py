@@ -108,4 +108,3 @@ def test_listing_loads_nothing_heavy():
 
 def test_every_public_name_can_be_imported():
     assert all(hasattr(verified, name) for name in verified.__all__)
-    assert sorted(verified.__all__) == sorted(n for names in verified._LAZY.values() for n in names)

@@ -145,3 +145,8 @@ def test_decimals_are_exact(data):
 def test_bad_data_is_refused(data):
     with pytest.raises(InputError):
         from_data(data)
+
+
+def test_many_title_lines_are_passed_over(file):
+    table = file("values.csv", "title\n" * 50_000 + "name,rug,urn\nAnn,1,2\nBob,2,1\n")
+    assert read_valuations(table).goods == ["rug", "urn"]

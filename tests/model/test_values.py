@@ -1,8 +1,7 @@
 import operator
 from fractions import Fraction
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from verified.model.observer import Observer, current
 from verified.model.values import Value, unknown

@@ -4,6 +4,8 @@ import pytest
 
 import verified
 from tests.mutation.mutants import judge, mutants
+from verified.engines.every_m import refuting
+from verified.engines.net import Catch
 
 ALL = list(mutants())
 # Some mutants of the envy cycles loop for ever, which only the time-out ends.
@@ -38,8 +40,11 @@ def test_each_mutant_of_a_sample_is_judged_and_most_are_refuted():
     ],
     ids=named,
 )
-def test_no_refuted_mutant_is_proved(mutant):
+def test_no_refuted_mutant_is_proved(mutant, monkeypatch):
     claim = mutant.claim()
     scope = {"agents": mutant.agents, "timeout": 60}
-    bounded = verified.check(claim, goods=range(mutant.goods + 1), **scope)
-    assert bounded.verdict == "holds" or verified.prove(claim, **scope).verdict != "proved"
+    # The engine alone is on trial here, so its net and its search for an instance are left out.
+    monkeypatch.setattr(Catch, "judge", lambda self, passed: passed)
+    monkeypatch.setattr(refuting, "among_few_goods", lambda *_: None)
+    if verified.prove(claim, **scope).verdict == "proved":
+        assert verified.check(claim, goods=range(mutant.goods + 1), **scope).verdict == "holds"

@@ -130,15 +130,6 @@ def test_results_do_not_depend_on_how_the_work_is_divided(monkeypatch, engine):
     assert all(0 <= share <= 1 for share in shares)
 
 
-@pytest.fixture
-def cluster(tmp_path_factory):
-    distributed = pytest.importorskip("distributed")
-    how = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    folder = tmp_path_factory.mktemp("cluster")
-    with distributed.LocalCluster(n_workers=2, local_directory=folder, **how) as started:
-        yield started
-
-
 def test_a_cluster_gets_the_claim_file_and_survives_a_lost_worker(
     run, undisturbed, cluster, tmp_path
 ):

@@ -3,44 +3,53 @@
 from __future__ import annotations
 
 import os
+import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
+from functools import cache, partial
 
 from verified.certificates import checker, tracing
-from verified.certificates.checker import Established, Event, Malformed, Rejected, Statement
+from verified.certificates.checker import Established, Event, Follow, Malformed, Rejected, Statement
 from verified.files.access import PathLike
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
-from verified.running.loading import Target, find
+from verified.running.loading import Found, Target, find
 
 
 def recheck(certificate: PathLike, *claims: Target) -> list[Established]:
     """What a certificate establishes. Raises `Rejected` if it is wrong. It needs no solver.
 
-    Given the claims as well, it confirms that it states them and that their code follows it.
+    Given claims as well, it confirms that it states each of them and that their code follows it.
     """
-    given = {each.claim.id: each.claim for each in (find(claims) if claims else ())}
-    agreed: set[Statement] = set()
+    given = {each.claim.id: each for each in (find(claims) if claims else ())}
+    stated_at = cache(tracing.statement_of)
 
-    def follow(statement: Statement, events: list[Event], bundles: list[int]) -> None:
-        claim = given.get(statement.claim) or (
-            next(iter(given.values())) if len(given) == 1 else None
+    def codes(statements: list[Statement]) -> list[Follow | None]:
+        names = list(dict.fromkeys(each.claim for each in statements))
+        # A lone claim may have been renamed since.
+        named = (
+            dict(zip(names, given.values(), strict=True))
+            if len(names) == len(given) == 1
+            else given
         )
+        lacking = [name for name in named if name not in names]
+        if lacking:
+            raise Rejected(f"it has nothing on {', '.join(lacking)}, only on {', '.join(names)}")
+        return [partial(follow, named[s.claim]) if s.claim in named else None for s in statements]
+
+    def follow(found: Found, statement: Statement, events: list[Event], bundles: list[int]) -> None:
+        claim, size = found.claim, (statement.agents, statement.goods)
         if not isinstance(claim, Claim):
-            raise InputError(
-                f"the certificate is about {statement.claim}, whose code was not given"
-            )
-        if statement not in agreed:
-            stated = tracing.statement_of(claim, statement.agents, statement.goods)
-            if (
-                replace(stated, claim=statement.claim) != statement
-                or statement.agents not in claim.agents
-            ):
-                raise Rejected(f"what it states is not what {claim.id} claims")
-            agreed.add(statement)
+            raise InputError(f"{claim.id} is a lower bound, which has no code to compare")
+        found.enter()
+        stated = replace(stated_at(claim, *size), claim=statement.claim)
+        if stated != statement or size[0] not in claim.agents or not claim.applies_to(size[1]):
+            raise Rejected(f"what it states is not what {claim.id} claims")
         tracing.follow(claim, statement, events, bundles)
 
     try:
-        return checker.recheck(os.fspath(certificate), follow if claims else None)
+        with redirect_stdout(sys.stderr):
+            return checker.recheck(os.fspath(certificate), codes)
     except Malformed as problem:
         raise InputError(f"{certificate} is not a certificate: {problem}") from None
     except Undecided as reason:

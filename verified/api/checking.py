@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verified.files.access import PathLike
+from verified.files.access import PathLike, require_distinct
 from verified.files.counterexamples import counterexample_from, load_counterexample
 from verified.files.fields import Field
 from verified.model.claims import Claim
@@ -31,6 +31,14 @@ class Interrupted(KeyboardInterrupt):
         self.report = report
 
 
+class Unwritten(InputError):
+    """The verdicts are in `report`, but a certificate or a script could not be made."""
+
+    def __init__(self, message: str, report: Report) -> None:
+        super().__init__(message)
+        self.report = report
+
+
 def check(
     *claims: Target,
     goods: int | range | None = None,
@@ -51,6 +59,7 @@ def check(
 
     The sizes are tried in ascending order, up to the first that is refuted or unknown.
     """
+    require_distinct({"--journal": journal, "--certificate": certificate})
     means = Means(timeout, jobs, scheduler, journal, progress)
     plan = [plans.check_plan(each, engine, goods, agents, levels, seed) for each in find(claims)]
     return _report(plan, means, Evidence(certificate, smtlib, cross_check))
@@ -125,15 +134,21 @@ def _report(
     expected: Mapping[str, Verdict] | None = None,
 ) -> Report:
     jobs = [job for series in plan for job in series]
-    claims = {job.found.claim.id: job.found.claim for job in jobs}
+    found = {job.found.claim.id: job.found for job in jobs}
     evidence.require_possible(jobs)
-    results, interrupted = execute(plan, means)
+    results, notes, interrupted = execute(plan, means)
+    problem = None
     try:
         if not interrupted:
-            results = evidence.gather(results, claims, means.timeout)
+            evidence.gather(results, found, means.timeout)
     except KeyboardInterrupt:
         interrupted = True
-    report = Report(tuple(results), claims, expected or {})
+    except InputError as error:
+        problem = str(error)
+    claims = {name: each.claim for name, each in found.items()}
+    report = Report(tuple(results), claims, expected or {}, tuple(notes))
+    if problem is not None:
+        raise Unwritten(problem, report)
     if interrupted:
         raise Interrupted(report)
     return report

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from verified.api.checking import TIMEOUT
@@ -16,11 +17,12 @@ from verified.model.claims import Claim
 from verified.model.classes import Additive, Binary, Monotone, UtilityClass, whole_number
 from verified.model.errors import InputError, Undecided
 from verified.model.lower_bounds import LowerBound
-from verified.model.properties import Property
+from verified.model.properties import Property, require_meaning
 from verified.model.results import MOST_AGENTS, Verdict
 from verified.running.catalogue import listings
 from verified.running.execution import Means
 from verified.running.loading import find_function, find_one
+from verified.running.workers import apart
 
 
 class Unsettled(RuntimeError):
@@ -39,7 +41,12 @@ class Optimum:
 
 
 def play(
-    bound: str, algorithm: Callable[..., Any] | str, *, goods: int, agents: int = 2
+    bound: str,
+    algorithm: Callable[..., Any] | str,
+    *,
+    goods: int,
+    agents: int = 2,
+    timeout: float = TIMEOUT,
 ) -> playing.Game:
     """Run an algorithm, or "FILE.py::NAME", against the adversary of one of the lower bounds."""
     stated = find_one(bound).claim
@@ -55,7 +62,7 @@ def play(
     if not callable(function):
         raise InputError(f"{algorithm} is not an algorithm")
     try:
-        return playing.play(stated, function, agents, goods)
+        return apart(partial(playing.play, stated, function, agents, goods), Means(timeout).timeout)
     except Undecided as undecided:
         raise Unsettled(str(undecided)) from None
 
@@ -74,6 +81,7 @@ def optimal(
     """The fewest queries that find such an allocation, or that decide if one exists."""
     if not isinstance(utilities, UtilityClass) or not isinstance(wanted, Property):
         raise InputError("`optimal` takes a class such as Binary and a property such as EF1")
+    require_meaning(wanted, utilities)
     if levels is None and utilities.top is None:
         raise InputError(f"there are infinitely many {utilities.name} utilities; give --levels")
     if whole_number("the number of agents", agents, 1) > MOST_AGENTS:

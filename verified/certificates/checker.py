@@ -21,6 +21,7 @@ from typing import Any
 
 FORMAT = 1
 MOST_BYTES = 256 << 20
+_FEW_LISTS = 1 << 20
 MOST_AGENTS, MOST_GOODS = 64, 4096
 CLASSES = ("monotone", "additive")
 PROPERTIES = ("EF", "EFX", "EF1", "contiguous", "blocks in line order")
@@ -74,9 +75,11 @@ class Established:
 
 Follow = Callable[[Statement, list[Event], list[int]], None]
 """Is given the events and the allocation of each path, and raises if the code differs."""
+Codes = Callable[[list[Statement]], list[Follow | None]]
+"""Is given what the checks state, and gives for each the code to compare with it, if any."""
 
 
-def recheck(path: str, follow: Follow | None = None) -> list[Established]:
+def recheck(path: str, codes: Codes | None = None) -> list[Established]:
     document = _read(path)
     version = _whole(_field(document, "format"), "the format", 1)
     if version > FORMAT:
@@ -84,7 +87,16 @@ def recheck(path: str, follow: Follow | None = None) -> list[Established]:
     checks = _list(_field(document, "checks"), "the checks")
     if not checks:
         raise Rejected("it holds no check")
-    return [_Check(each).walk(follow) for each in checks]
+    statements, established, faults = list(map(_statement, checks)), [], []
+    follows = codes(statements) if codes else [None] * len(checks)
+    for check, s, follow in zip(checks, statements, follows, strict=True):
+        try:
+            established.append(_Check(s, check).walk(follow))
+        except Rejected as fault:
+            faults.append(f"{ascii(s.claim)[1:-1]}, n = {s.agents}, m = {s.goods}: {fault}")
+    if faults:
+        raise Rejected("\n".join(faults))
+    return established
 
 
 def obligations(statement: Statement, bundles: list[int]) -> Iterator[tuple[str, list[Literal]]]:
@@ -112,18 +124,22 @@ def coordinates(value: Value, utilities: str) -> list[Value]:
     return [(function, 1 << g) for g in _goods(goods)] if utilities == "additive" else [value]
 
 
+def _statement(document: Any) -> Statement:
+    bound, names = _field(document, "query_bound"), _field(document, "properties")
+    return Statement(
+        _typed(_field(document, "claim"), str, "the claim"),
+        _whole(_field(document, "agents"), "the number of agents", 1, MOST_AGENTS),
+        _whole(_field(document, "goods"), "the number of goods", 0, MOST_GOODS),
+        _among(_field(document, "utilities"), CLASSES),
+        _typed(_field(document, "identical"), bool, "`identical`"),
+        tuple(dict.fromkeys(_among(each, PROPERTIES) for each in _list(names, "properties"))),
+        None if bound is None else _whole(bound, "the query bound"),
+    )
+
+
 class _Check:
-    def __init__(self, document: Any) -> None:
-        bound, names = _field(document, "query_bound"), _field(document, "properties")
-        self.statement = s = Statement(
-            _typed(_field(document, "claim"), str, "the claim"),
-            _whole(_field(document, "agents"), "the number of agents", 1, MOST_AGENTS),
-            _whole(_field(document, "goods"), "the number of goods", 0, MOST_GOODS),
-            _among(_field(document, "utilities"), CLASSES),
-            _typed(_field(document, "identical"), bool, "`identical`"),
-            tuple(dict.fromkeys(_among(each, PROPERTIES) for each in _list(names, "properties"))),
-            None if bound is None else _whole(bound, "the query bound"),
-        )
+    def __init__(self, statement: Statement, document: Any) -> None:
+        self.statement = s = statement
         self.everything, self.functions = (1 << s.goods) - 1, 1 if s.identical else s.agents
         self.forms = [self._form(each) for each in _list(_field(document, "forms"), "the forms")]
         lemmas = _list(_field(document, "lemmas"), "the lemmas")
@@ -260,8 +276,13 @@ def _read(path: str) -> Any:
         raise Malformed(f"it unpacks to more than the limit of {MOST_BYTES >> 20} MB")
     if not unpacker.eof or unpacker.unused_data:
         raise Malformed("it is truncated" if not unpacker.eof else "it goes on after its end")
+    # Each takes some 70 bytes of memory. The densest real certificate has one in 8 bytes.
+    if data.count(b"[") + data.count(b"{") > _FEW_LISTS + len(data) // 7:
+        raise Malformed("it holds far more lists than a certificate of its size can")
     try:
         return json.loads(data)
+    except MemoryError:
+        raise Malformed("it does not fit in memory") from None
     except (ValueError, RecursionError):
         raise Malformed("what it holds is not JSON") from None
 

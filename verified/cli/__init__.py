@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
-from typing import Annotated
+import traceback
+from typing import Annotated, NoReturn
 
 import typer
 
 from verified.cli import checks, dividing, functions, games
 from verified.cli.terminal import complain
-from verified.model.errors import InputError, SuiteError
+from verified.model.errors import InputError, SuiteError, Undecided
 
 app = typer.Typer(
     add_completion=False,
@@ -63,14 +65,30 @@ def main() -> None:
                 checks.list_claims()  # Setting typer up would take longer than the listing does.
                 sys.exit(0)
             app(prog_name="verified")
+        except SystemExit as ended:
+            # typer and rich give these the code 1, which here means `refuted`.
+            if ended.code == 1 and isinstance(ended.__context__, OSError | typer.Abort):
+                raise ended.__context__ from None
+            raise
         finally:
             sys.stdout.flush()
     except InputError as error:
-        complain(f"error: {error}")
-        sys.exit(2)
+        _leave(2, f"error: {error}")
     except SuiteError as error:
-        complain(f"the suite contradicts itself, so it gives no verdict: {error}")
-        sys.exit(4)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
+        _leave(4, f"the suite contradicts itself, so it gives no verdict: {error}")
+    except (KeyboardInterrupt, typer.Abort):
+        _leave(3, "interrupted")
+    except OSError as error:
+        with contextlib.suppress(OSError):  # What could not be written would fail again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(141)
+        _leave(4, f"the command failed: {error}")
+    except (Exception, Undecided):
+        _leave(4, f"the suite has failed; please report this:\n{traceback.format_exc()}")
+
+
+def _leave(code: int, message: str) -> NoReturn:
+    with contextlib.suppress(OSError):
+        complain(message)
+    sys.exit(code)

@@ -45,7 +45,7 @@ def paper(
     """Check all of the paper's claims and print the table."""
     from verified.cli.outputs import Outputs
 
-    Outputs(json, table=True, reports=report).run(
+    Outputs(json, table=True, reports=report, journal=journal).run(
         lambda progress: verified.paper(
             deep=deep,
             timeout=timeout,
@@ -87,7 +87,7 @@ def check(
     """Check claims on every instance of some sizes."""
     from verified.cli.outputs import Outputs
 
-    Outputs(json, False, queries, save, regression_test, report, certificate).run(
+    Outputs(json, False, queries, save, regression_test, report, certificate, journal).run(
         lambda progress: verified.check(
             *claims,
             goods=numbers("--goods", goods),

@@ -23,6 +23,7 @@ def play(
     algorithm: Annotated[str, Argument(metavar="FILE.py::NAME|CLAIM")],
     goods: Goods,
     agents: Agents = 2,
+    timeout: Annotated[float, Option(metavar="S", help="Seconds for the game.")] = 600,
     json: options.Json = False,
 ) -> None:
     """Run an algorithm against the adversary of a lower bound."""
@@ -30,7 +31,7 @@ def play(
     from verified.reports.text import counterexample_text
 
     with _or_unknown():
-        game = verified.play(bound, algorithm, goods=goods, agents=agents)
+        game = verified.play(bound, algorithm, goods=goods, agents=agents, timeout=timeout)
     if json:
         fooled = game.fooled and counterexample_json(game.fooled)
         print_json({"format": 1, "queries": game.queries, "bound": game.bound, "fooled": fooled})

@@ -14,9 +14,9 @@ from typing import NoReturn
 
 import typer
 
-from verified.api.checking import Interrupted
+from verified.api.checking import Interrupted, Unwritten
 from verified.cli.terminal import complain, print_json, print_table, progress_bar, say
-from verified.files.access import require_writable, write
+from verified.files.access import require_distinct, require_writable, write
 from verified.files.counterexamples import save_counterexample
 from verified.model.errors import InputError
 from verified.model.notation import counted
@@ -36,26 +36,40 @@ class Outputs:
     regression: str | None = None
     reports: Sequence[str] | None = None
     certificate: str | None = None
+    journal: str | None = None
 
     def run(self, work: Callable[[Progress | None], Report]) -> NoReturn:
         self._refuse_early()
-        interrupted = False
+        interrupted, problem = False, None
         try:
             with progress_bar() as progress:
                 report = work(progress)
         except Interrupted as interruption:
             report, interrupted = interruption.report, True
+        except Unwritten as unwritten:
+            report, problem = unwritten.report, unwritten
         if self.json:
             print_json(report.to_json())
         elif self.table:
             _print_overview(report)
         else:
             say("\n\n".join(summary_text(s, queries=self.queries) for s in summaries(report)))
+        for note in () if self.json else report.notes:
+            say(note)
         sys.stdout.flush()
         self._write(report)
+        if problem is not None:
+            raise problem
         raise typer.Exit(report.exit_code or (3 if interrupted else 0))
 
     def _refuse_early(self) -> None:
+        outputs = {
+            "--journal": self.journal,
+            "--certificate": self.certificate,
+            "--save": self.save,
+        }
+        outputs |= {f"--report {path}": path for path in self.reports or ()}
+        require_distinct(outputs | {"--regression-test": self.regression})
         for path in self.reports or ():
             require_report_path(path)
         for each in filter(None, (self.save, self.regression)):

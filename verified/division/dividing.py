@@ -10,7 +10,7 @@ from itertools import chain, permutations
 from typing import Any
 
 from verified.division.methods import choose_method
-from verified.engines.concrete import Broken, as_partition
+from verified.engines.partition import Broken, as_partition
 from verified.files.allocations import FORMAT
 from verified.model.bundle import Allocation, Bundle, from_runs
 from verified.model.errors import InputError, SuiteError

@@ -3,36 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import islice, pairwise
 from random import Random
 from typing import Any
 
 from verified.engines.explaining import explain, formal_agents, formal_value
+from verified.engines.partition import Broken, as_partition
 from verified.model.allocations import all_allocations
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
-from verified.model.conditions import as_formula
-from verified.model.errors import Undecided
+from verified.model.conditions import RAISED, as_formula
+from verified.model.errors import InputError, Undecided
 from verified.model.existence import SomeAllocation, wanted_by
 from verified.model.notation import counted, set_text
 from verified.model.observer import Observer, current
-from verified.model.oracle import Agent, Oracle
+from verified.model.oracle import Agent, Oracle, agents_with
 from verified.model.properties import BlockBound, Outcome, Property, QueryBound
 from verified.model.results import Counterexample, Instance, Query
-from verified.model.source import caller_line, describe_error
+from verified.model.source import caller_line, describe_error, is_library
 
 ALGORITHM_ERRORS = (Exception, SystemExit)
 """What an algorithm can raise that counts against it."""
-
-
-class Broken(BaseException):
-    """The run has broken its claim. No `Exception`, for the algorithm must not catch it."""
-
-    def __init__(self, failed: str, *explanation: str) -> None:
-        self.failed, self.explanation = failed, explanation
 
 
 @dataclass(frozen=True)
@@ -45,12 +39,14 @@ class Trial:
     """How many options each call of `choose` had."""
     choices: tuple[int, ...]
     counterexample: Counterexample | None
+    false_facts: tuple[str, ...] = ()
+    """What a proof would assume, and an audit found to be false."""
 
 
 def agents_of(instance: Instance) -> list[Agent]:
     """Agents whose queries count for nothing, to judge an allocation with."""
     oracles = [Oracle(utility, instance.goods) for utility in instance.utilities]
-    return [Agent(oracles[index % len(oracles)]) for index in range(instance.agents)]
+    return agents_with(oracles, instance.agents)
 
 
 def meets_assumptions(claim: Claim, instance: Instance) -> bool:
@@ -78,30 +74,9 @@ def evaluate(statement: Callable[[], bool]) -> bool:
     try:
         return bool(as_formula(statement()))
     except Exception as error:
-        raise Undecided(f"a property, step or assumption raised {describe_error(error)}") from None
+        raise Undecided(f"{RAISED} {describe_error(error)}") from None
     finally:
         current.reset(token)
-
-
-def as_partition(returned: Any, agents: int, goods: int) -> Allocation:
-    """What an algorithm returned, as bundles. Raises `Broken` unless they partition the goods."""
-    if not isinstance(returned, Iterable) or isinstance(returned, dict):
-        kind = "None" if returned is None else f"a {type(returned).__name__}"
-        raise Broken("partition", f"the algorithm returned {kind}, not a list of bundles")
-    listed = list(islice(returned, agents + 1))
-    if len(listed) != agents:
-        count = counted(len(listed), "bundle") if len(listed) < agents else "too many bundles"
-        raise Broken("partition", f"the algorithm returned {count} for {counted(agents, 'agent')}")
-    bundles = tuple(_bundle(each, agent, goods) for agent, each in enumerate(listed))
-    runs = sorted(run for bundle in bundles for run in bundle.key)
-    for good in (runs[0][0], max(last for _, last in runs)) if runs else ():
-        if not 0 <= good < goods:
-            raise Broken("partition", f"good {good} is given out, but there is no such good")
-    for (_, last), (first, _) in pairwise([(-1, -1), *runs, (goods, goods)]):
-        if first != last + 1:
-            problem = f"{first} is given out twice" if first <= last else f"{last + 1} is lost"
-            raise Broken("partition", f"good {problem}: {', '.join(map(set_text, bundles))}")
-    return bundles
 
 
 def judge(
@@ -124,15 +99,29 @@ def judge(
 
 
 def run(
-    claim: Claim, instance: Instance, *, detailed: bool = True, dice: Random | None = None
+    claim: Claim,
+    instance: Instance,
+    *,
+    detailed: bool = True,
+    dice: Random | None = None,
+    audit: Sequence[Claim] | None = None,
+    backwards: bool = False,
 ) -> Trial:
     """Run the algorithm and judge it. Without `detailed`, a counterexample has no explanation.
 
     A choice that the instance does not record is left to the `dice`, or else is the first option.
+    An `audit` also evaluates what a proof takes from invariants and from those lemmas.
+    `backwards` turns round the order in which a set holds agents.
     """
-    watched = _ConcreteRun(claim, instance, detailed)
-    watched.dice = dice
-    allocation, broken = watched.execute()
+    watched = _ConcreteRun(claim, instance, detailed, dice, audit)
+    allocation, broken = watched.execute(backwards)
+    if watched.put_off:
+        # A user's step could leave a value in a cache, so it is checked in a run of its own.
+        repeated = replace(instance, choices=tuple(watched.made))
+        stepping = _ConcreteRun(claim, repeated, detailed, None, audit, stepping=True)
+        if (false_step := stepping.execute(backwards)[1]) is not None:
+            allocation, broken = None, false_step
+        watched.false_facts += stepping.false_facts
     queries = sum(oracle.queries for oracle in watched.oracles)
     widest = max((key for oracle in watched.oracles for key in oracle.answers), key=len, default=())
     if allocation is not None:
@@ -150,7 +139,8 @@ def run(
         failure = broken.failed, broken.explanation
         counterexample = Counterexample(claim.id, instance, shown, *failure, tuple(watched.log))
     reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
-    return Trial(allocation, queries, len(widest), reached, options, made, counterexample)
+    false = tuple(watched.false_facts)
+    return Trial(allocation, queries, len(widest), reached, options, made, counterexample, false)
 
 
 def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
@@ -176,6 +166,17 @@ def confirm(claim: Claim, instance: Instance) -> Counterexample:
 NOT_REPEATABLE = "the algorithm behaves differently when it is run again on the same answers"
 
 
+def bears_out(lemma: Claim, arguments: tuple[Any, ...], result: Any) -> bool:
+    """Whether a call of a subroutine did what a lemma says, with its line renamed to 0, 1, ..."""
+    agent, line, *designated = arguments
+    agents = agents_with([lambda part: agent.value([line[k] for k in part])], lemma.agents[0])
+    goods, places = Bundle(range(len(line))), tuple(map(line.index, designated))
+    outcome = Outcome((Bundle(map(line.index, each)) for each in result), goods, places)
+    if not (lemma.applies_to(goods.size) and lemma.assumed(agents, goods, places)):
+        return True
+    return all(each.holds(agents, outcome) for each in lemma.properties)
+
+
 def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[str]:
     for bundles in all_allocations(Bundle(range(instance.goods)), instance.agents):
         broken = judge(existence.wanted, instance, bundles)
@@ -184,39 +185,33 @@ def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[s
             yield from (f"  {line}" for line in broken.explanation)
 
 
-def _bundle(goods: Any, agent: int, count: int) -> Bundle:
-    if type(goods) is Bundle:
-        return goods
-    if isinstance(goods, range):
-        return Bundle(goods)
-    if not isinstance(goods, Iterable):
-        raise Broken("partition", f"the bundle of agent {agent} is not a collection of goods")
-    listed = list(islice(goods, count + 1))
-    if not all(hasattr(type(good), "__index__") for good in listed):
-        raise Broken("partition", f"the bundle of agent {agent} holds something that is no good")
-    bundle = Bundle(listed)
-    if bundle.size < len(listed):
-        twice = next(good for place, good in enumerate(listed) if good in listed[:place])
-        raise Broken("partition", f"good {twice} is given out twice, both times to agent {agent}")
-    return bundle
-
-
+@dataclass(eq=False)
 class _ConcreteRun(Observer):
-    def __init__(self, claim: Claim, instance: Instance, detailed: bool) -> None:
-        self.claim, self.instance, self.detailed = claim, instance, detailed
-        self.oracles = [Oracle(utility, instance.goods) for utility in instance.utilities]
-        self.answer: Callable[[int, Iterable[int]], Fraction] = self._query
-        self.choices: Iterator[int] = iter(instance.choices)
-        self.options: list[int] = []
-        self.made: list[int] = []
-        self.dice: Random | None = None
-        self.log: list[Query] = []
-        self.reached: set[str] = set()
-        self.broken: Broken | None = None
+    claim: Claim
+    instance: Instance
+    detailed: bool
+    dice: Random | None = None
+    audit: Sequence[Claim] | None = None
+    stepping: bool = False
+    """Whether the user's steps are checked, and not `put_off`."""
+    put_off: bool = False
+    options: list[int] = field(default_factory=list)
+    made: list[int] = field(default_factory=list)
+    log: list[Query] = field(default_factory=list)
+    reached: set[str] = field(default_factory=set)
+    false_facts: list[str] = field(default_factory=list)
+    broken: Broken | None = None
 
-    def execute(self) -> tuple[Allocation | None, Broken | None]:
+    def __post_init__(self) -> None:
+        self.oracles = [Oracle(each, self.instance.goods) for each in self.instance.utilities]
+        self.answer: Callable[[int, Iterable[int]], Fraction] = self._query
+        self.choices: Iterator[int] = iter(self.instance.choices)
+        self._free = agents_of(self.instance)
+
+    def execute(self, backwards: bool = False) -> tuple[Allocation | None, Broken | None]:
         instance, allocation = self.instance, None
-        agents: Sequence[Agent] = [Agent(partial(self._ask, i)) for i in range(instance.agents)]
+        askers = [partial(self._ask, i) for i in range(instance.agents)]
+        agents = agents_with(askers, instance.agents, backwards=backwards)
         token = current.set(self)
         try:
             returned = self.claim.run(agents, Bundle(range(instance.goods)), instance.designated)
@@ -225,6 +220,8 @@ class _ConcreteRun(Observer):
             self.broken = self.broken or broken
         except MemoryError:
             raise Undecided("the run ran out of memory") from None
+        except InputError as error:
+            raise InputError(f"{self.claim.id}: {error}") from None
         except ALGORITHM_ERRORS as error:
             reason = f"the algorithm raised {describe_error(error)}"
             self.broken = self.broken or Broken("no exception", reason)
@@ -252,10 +249,11 @@ class _ConcreteRun(Observer):
         self.reached.add(name)
         if not self.claim.checks_step(name, statement):
             return
-        free = agents_of(self.instance)
+        if not (self.stepping or is_library(getattr(statement, "__code__", None))):
+            self.put_off = True
+            return
         try:
-            self.answer = lambda agent, goods: free[agent].value(goods)
-            if evaluate(statement):
+            if self._is_true(statement):
                 return
             self.answer = formal_value
             reasons = explain(statement, self.instance) if self.detailed else ()
@@ -265,6 +263,35 @@ class _ConcreteRun(Observer):
             self.answer = self._query
         self.broken = self.broken or Broken(f'step "{name}"', f"at {caller_line()}", *reasons)
         raise self.broken
+
+    def fold(self, goods: Any, state: Any, body: Any, invariant: Any) -> Any:
+        line = as_bundle(goods)
+        for done in range(line.size + 1):
+            if self.audit is not None:
+                self._note("the invariant of a fold", partial(invariant, state, line[:done]))
+            if done < line.size:
+                state = body(state, line[done])
+        return state
+
+    def call(self, subroutine: Any, arguments: tuple[Any, ...]) -> Any:
+        result = subroutine.function(*arguments)
+        for lemma in self.audit or ():
+            if lemma.algorithm is subroutine and len(arguments) == 2 + lemma.designated:
+                self._note(f"the lemma {lemma.id}", partial(bears_out, lemma, arguments, result))
+        return result
+
+    def _note(self, what: str, fact: Callable[[], bool]) -> None:
+        with suppress(Undecided):
+            if self._is_true(fact):
+                return
+        self.false_facts.append(what)
+
+    def _is_true(self, statement: Callable[[], bool]) -> bool:
+        try:
+            self.answer = lambda agent, goods: self._free[agent].value(goods)
+            return evaluate(statement)
+        finally:
+            self.answer = self._query
 
     def choose(self, count: int) -> int:
         self.options.append(count)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import contextlib
 import dis
 import functools
@@ -14,20 +15,31 @@ from itertools import pairwise
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from verified.engines.sources import codes, definition
 from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
 from verified.model.properties import Property
-from verified.model.source import is_machinery, shown_path
+from verified.model.source import is_library, is_machinery, shown_path
 
+_SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set"}
 _CONSTANTS = (int, str, bool, type(None), Fraction, Bundle, range)
 
 
 def is_plain(value: object) -> bool:
     """Whether a value can neither change nor hide a symbolic one."""
     return type(value) in _CONSTANTS or (type(value) is tuple and all(map(is_plain, value)))
+
+
+def identity(value: object) -> object:
+    """Equal for two plain values only if no code can tell them apart, as it can 1 and True."""
+    if type(value) is tuple:
+        return tuple(map(identity, value))
+    if type(value) is int or type(value) is Bundle:
+        return value
+    return f"{value!r}"
 
 
 def reachable(root: object) -> list[FunctionType]:
@@ -64,15 +76,45 @@ def _held_by(value: Any) -> list[Any]:
 
 def prying(function: CodeType, names: Collection[str]) -> Iterator[str]:
     """Where the code uses `is`, except with None, or one of these built-in names."""
+    for used, line in _uses(function):
+        if used == "is" or used in names:
+            yield f"{shown_path(function.co_filename)}:{line}: `{used}`"
+
+
+@functools.lru_cache(1024)
+def _uses(function: CodeType) -> list[tuple[str, int | None]]:
+    """The global names of some code, and its uses of syntax that a stand-in cannot follow."""
+    found: list[tuple[str, int | None]] = []
+    tree = definition(function)
     for code in codes(function):
         for before, each in pairwise(dis.get_instructions(code)):
-            used = {"IS_OP": "is", "MATCH_CLASS": "isinstance", "LOAD_GLOBAL": each.argval}.get(
-                each.opname
-            )
-            with_none = (before.opname, before.argval) == ("LOAD_CONST", None)
-            if used in names or (each.opname == "IS_OP" and not with_none):
-                line = each.positions and each.positions.lineno
-                yield f"{shown_path(code.co_filename)}:{line}: `{used}`"
+            line = each.positions and each.positions.lineno
+            if each.opname == "LOAD_GLOBAL":
+                found.append((each.argval, line))
+            elif each.opname in _SYNTAX:
+                found.append((_SYNTAX[each.opname], line))
+            elif each.opname == "IS_OP" and tree is None:
+                # A compiler adds tests of its own, so the source decides wherever there is one.
+                constant = before.opname.startswith("LOAD_") and "CONST" in before.opname
+                if not constant or (before.opname == "LOAD_CONST" and before.argval is not None):
+                    found.append(("is", line))
+    for node in ast.walk(tree) if tree else ():
+        if isinstance(node, ast.Compare):
+            for op, sides in zip(node.ops, pairwise([node.left, *node.comparators]), strict=True):
+                if isinstance(op, ast.Is | ast.IsNot) and "None" not in map(ast.unparse, sides):
+                    found.append(("is", node.lineno))
+        elif isinstance(node, ast.MatchSingleton) and node.value is not None:
+            found.append(("is", node.lineno))
+    return found
+
+
+def builds_sets(*roots: object) -> bool:
+    """Whether the code might make a set, whose order follows the hashes of its members."""
+    return any(
+        {"set", "frozenset"} & {used for used, _ in _uses(each.__code__)}
+        or any("keys" in code.co_names for code in codes(each.__code__))
+        for each in reachable(roots)
+    )
 
 
 def minds_identity(claim: Claim) -> bool:
@@ -104,7 +146,7 @@ def marks(claim: Claim) -> tuple[dict[str, None], dict[str, None]]:
             for instruction in dis.get_instructions(code):
                 name = instruction.argval
                 if instruction.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-                    callee = function.__globals__.get(name) or getattr(primitives, name, None)
+                    callee = function.__globals__.get(name, getattr(primitives, name, None))
                 elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD"):
                     callee = vars(callee).get(name) if isinstance(callee, ModuleType) else None
                 elif instruction.opname not in ("PUSH_NULL", "EXTENDED_ARG", "NOP"):
@@ -139,6 +181,17 @@ def is_self_contained(function: Any) -> bool:
     return True
 
 
+@functools.lru_cache(1024)
+def bindings(function: Any) -> list[tuple[dict[str, Any], str]]:
+    """The global names that a function of the user's depends on. A caller may bind them anew."""
+    return [
+        (each.__globals__, name)
+        for each in reachable(function)
+        if not is_library(each.__code__)
+        for name, _ in _uses(each.__code__)
+    ]
+
+
 def _is_fixed(value: object) -> bool:
     if isinstance(value, ModuleType | type):
         module = value if isinstance(value, ModuleType) else inspect.getmodule(value)
@@ -158,7 +211,7 @@ def named_by(value: Any) -> list[Any]:
     if isinstance(value, functools.partial):
         return [value.func, *value.args, *value.keywords.values()]
     if isinstance(value, MethodType):
-        return [value.__func__]
+        return [value.__func__, value.__self__]
     if isinstance(value, Property):
         return [value.holds]
     if type(value) is FunctionType and not _is_users(value):
@@ -178,10 +231,3 @@ def _enclosed(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
         with contextlib.suppress(ValueError):
             yield cell.cell_contents
-
-
-def codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from codes(constant)

@@ -6,7 +6,7 @@ import codecs
 import json
 import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +110,17 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
+def require_distinct(named: Mapping[str, PathLike | None]) -> None:
+    """Refuse one file in two roles, for the second would overwrite the first."""
+    roles: dict[object, str] = {}
+    for role, path in named.items():
+        if path is not None and (os.path.isfile(path) or not os.path.exists(path)):
+            status = os.stat(path) if os.path.exists(path) else None
+            same = (status.st_dev, status.st_ino) if status else os.path.realpath(path)
+            if roles.setdefault(same, role) != role:
+                raise InputError(f"{path} is named for both {roles[same]} and {role}")
+
+
 def write(path: PathLike, content: str | bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
@@ -120,6 +131,9 @@ def write(path: PathLike, content: str | bytes) -> None:
             Path(path).write_bytes(data)  # A device or a pipe must not be replaced.
             return
         try:
+            partial.touch()
+            if target.exists():
+                partial.chmod(stat.S_IMODE(target.stat().st_mode))
             partial.write_bytes(data)
             partial.replace(target)
         finally:

@@ -22,7 +22,7 @@ _COUNTS = (
     "cross_checked",
 )
 _TEXTS = ("scope", "reason")
-_NAMES = ("unreached", "rests_on")
+_NAMES = ("unreached", "rests_on", "untested")
 
 
 def results_json(results: Iterable[Result]) -> dict[str, Any]:

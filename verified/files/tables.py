@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise, takewhile
 
 from verified.files.grids import Cell, Exact, Grid
 from verified.files.naming import assemble, clean, require_names
@@ -22,9 +23,8 @@ _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale|som
 
 
 def from_grid(grid: Grid, agents_in: str | None, decimal: str | None) -> Valuations:
-    rows = list(grid.rows)
-    while len(rows) > 1 and _is_title(rows[0][1], rows[1][1]):
-        rows.pop(0)
+    titles = takewhile(lambda pair: _is_title(pair[0][1], pair[1][1]), pairwise(grid.rows))
+    rows = grid.rows[sum(1 for _ in titles) :]
     if len(rows) < 2:
         raise InputError("a table needs a header row, and below it rows that begin with a name")
     (top, header), *body = rows
@@ -34,7 +34,7 @@ def from_grid(grid: Grid, agents_in: str | None, decimal: str | None) -> Valuati
             raise InputError(
                 f"{Cell(number, len(row) - 1)} is filled, but its column has no heading"
             )
-    used = [k for k in range(left + 1, len(header)) if _is_used(k, rows)]
+    used = sorted({k for _, row in rows for k, cell in enumerate(row) if k > left and cell.strip()})
     if not used:
         raise InputError("only one column was found; separate cells by commas, semicolons or tabs")
     across = [(Cell(top, k), clean(header[k])) for k in used]
@@ -82,10 +82,6 @@ def _is_title(row: list[str], following: list[str]) -> bool:
         return True
     alone = sum(bool(cell.strip()) for cell in row) == 1
     return len(following) > len(row) and (alone or not any(map(_is_number, following)))
-
-
-def _is_used(column: int, rows: list[tuple[int, list[str]]]) -> bool:
-    return any(column < len(row) and row[column].strip() for _, row in rows)
 
 
 def _is_number(text: str) -> bool:

@@ -160,6 +160,11 @@ def goods_of(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
+def renamings(count: int) -> list[list[int]]:
+    """A swap and a rotation. What neither changes, no permutation of 0..count-1 changes."""
+    return [[1, 0, *range(2, count)], [*range(1, count), 0]] if count > 1 else []
+
+
 def from_mask(mask: int) -> Bundle:
     firsts, lasts = goods_of(mask & ~(mask << 1)), goods_of(mask & ~(mask >> 1))
     return from_runs(zip(firsts, lasts, strict=True))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import FrozenInstanceError, dataclass, field
 from typing import Any
 
 from verified.model.bundle import Bundle
@@ -46,6 +46,11 @@ class Claim:
     def __name__(self) -> str:
         return str(getattr(self.algorithm, "__name__", self.id))
 
+    @property
+    def pytestmark(self) -> list[Any]:
+        """Marks such as `pytest.mark.skip`, from above `@claim` and from below it."""
+        return list(vars(self).get("_marks") or getattr(self.algorithm, "pytestmark", ()))
+
     def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
         if isinstance(self.algorithm, Subroutine):
             return self.algorithm.function(agents[0], goods, *designated)
@@ -83,6 +88,15 @@ class Claim:
     @property
     def block_bound(self) -> int | None:
         return min((b.blocks for b in self.ensures if isinstance(b, BlockBound)), default=None)
+
+
+def _mark(marked: Claim, name: str, value: Any) -> None:
+    if name != "pytestmark":
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+    vars(marked)["_marks"] = value
+
+
+Claim.__setattr__ = _mark  # type: ignore[method-assign,assignment]
 
 
 def claim(

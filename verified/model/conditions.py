@@ -8,6 +8,7 @@ connectives below build formulas directly; plain `if`, `any` and `max` work too,
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
@@ -49,8 +50,17 @@ class Condition:
     __mul__ = __rmul__ = _as_bool(operator.mul)
     __xor__ = __rxor__ = _as_bool(operator.xor)
     __sub__, __rsub__ = _as_bool(operator.sub), _as_bool(operator.sub, swapped=True)
-    __index__, __str__, __invert__ = _as_bool(int), _as_bool(str), _as_bool(lambda b: -b - 1)
+    __index__, __str__ = _as_bool(int), _as_bool(str)
 
+    def __invert__(self) -> Any:
+        current.get().give_up("`~` is `not` on numpy's bools, but not on Python's; write `not`")
+
+    def __array__(self, *_: object, **__: object) -> Any:
+        """An array of comparisons holds bools, on which numpy's `+`, `*` and `~` are logical."""
+        return sys.modules["numpy"].array(bool(self))
+
+
+RAISED = "a property, step, assumption or invariant raised"
 
 Formula = Condition | bool
 Answers = tuple[tuple[Condition, bool], ...]
@@ -175,7 +185,7 @@ def formalise(
         pass
     except Exception as error:
         if observer.asked is None and observer.undecided is None:
-            reason = f"a property, step or assumption raised {describe_error(error)}"
+            reason = f"{RAISED} {describe_error(error)}"
             raise Undecided(reason) from None
     finally:
         current.reset(token)
@@ -188,12 +198,18 @@ def formalise(
 
 def _connect(parts: Iterable[Any], node: Callable[..., Condition], *, deciding: bool) -> Any:
     open_parts = []
-    for part in parts:
-        formula = as_formula(part)
-        if formula is deciding:
+    try:
+        for part in parts:
+            formula = as_formula(part)
+            if formula is deciding:
+                return deciding
+            if not isinstance(formula, bool):
+                open_parts.append(formula)
+    except Exception:
+        # On numbers, the part that raised is reached only if no earlier one decides.
+        if open_parts and bool(node(tuple(open_parts))) is deciding:
             return deciding
-        if not isinstance(formula, bool):
-            open_parts.append(formula)
+        raise
     if not open_parts:
         return not deciding
     return open_parts[0] if len(open_parts) == 1 else node(tuple(open_parts))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, permutations
 
@@ -13,7 +15,15 @@ from verified.model.conditions import all_of, any_of, every_good, implies, label
 from verified.model.errors import InputError
 from verified.model.notation import set_text
 from verified.model.oracle import Agent, exact
-from verified.model.properties import Outcome, Property, envy_free
+from verified.model.properties import (
+    EF1_OTHERWISE,
+    EFX_OTHERWISE,
+    Outcome,
+    Property,
+    envy_free,
+    envy_free_up_to_one,
+    for_goods,
+)
 
 Number = int | float | Fraction
 
@@ -32,7 +42,8 @@ def EFk(k: int) -> Property:
             ]
         )
 
-    return Property.pairwise(f"EF{k}", lambda u, own, other: within(u, own, other, k))
+    notion = Property.pairwise(f"EF{k}", lambda u, own, other: within(u, own, other, k))
+    return for_goods(notion, EF1_OTHERWISE) if k else notion
 
 
 def approximate_EF1(factor: Number) -> Property:
@@ -42,7 +53,7 @@ def approximate_EF1(factor: Number) -> Property:
     def content(u: Agent, own: Bundle, other: Bundle) -> bool:
         return _up_to_one(other, lambda rest: u.value(own) >= alpha * u.value(rest))
 
-    return Property.pairwise(f"{alpha}-EF1", content)
+    return for_goods(Property.pairwise(f"{alpha}-EF1", content), EF1_OTHERWISE)
 
 
 def approximate_EFX(factor: Number) -> Property:
@@ -52,7 +63,7 @@ def approximate_EFX(factor: Number) -> Property:
     def content(u: Agent, own: Bundle, other: Bundle) -> bool:
         return every_good(other, lambda good: u.value(own) >= alpha * u.value(other - [good]))
 
-    return Property.pairwise(f"{alpha}-EFX", content)
+    return for_goods(Property.pairwise(f"{alpha}-EFX", content), EFX_OTHERWISE)
 
 
 def weighted_EF1(entitlements: Iterable[Number]) -> Property:
@@ -72,7 +83,9 @@ def weighted_EF1(entitlements: Iterable[Number]) -> Property:
         pairs = permutations(range(len(agents)), 2)
         return all_of(labelled(f"agent {i} envies agent {j}", content(i, j)) for i, j in pairs)
 
-    return Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds)
+    return for_goods(
+        Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds), EF1_OTHERWISE
+    )
 
 
 def approximate_MMS(factor: Number) -> Property:
@@ -88,7 +101,9 @@ def approximate_MMS(factor: Number) -> Property:
             for cut in all_allocations(bundles.goods, len(bundles), ordered=False)
         )
 
-    return _individual("MMS" if alpha == 1 else f"{alpha}-MMS", content)
+    if alpha == 1:
+        return _individual("MMS", content)
+    return for_goods(_individual(f"{alpha}-MMS", content), "MMS")
 
 
 def _individual(name: str, content: Callable[[Agent, Bundle, Outcome], bool]) -> Property:
@@ -107,10 +122,14 @@ def _up_to_one(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
 
 
 def _number(name: str, number: object) -> Fraction:
+    """A float such as 1 / 6 stands for the simple fraction that it was rounded from."""
     try:
-        return exact(number)
+        decimal = exact(number)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
+    simple = decimal.limit_denominator(10**5)
+    rounded = isinstance(number, float) and abs(simple - decimal) <= 4 * math.ulp(number)
+    return simple if rounded else decimal
 
 
 def _fraction(name: str, number: object) -> Fraction:
@@ -158,13 +177,29 @@ def _balanced(agents: Sequence[Agent], bundles: Outcome) -> bool:
     )
 
 
-EFXPositive = Property.pairwise("EFX over positively valued goods", _efx_over_positive)
-EF1ByEnd = Property.pairwise("EF1 by an end good", _ef1_by_an_end)
-EF1Chores = Property.pairwise(
-    "EF1 for chores", lambda u, own, other: _up_to_one(own, lambda rest: envy_free(u, rest, other))
+def _ef1_for_chores(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return _up_to_one(own, lambda rest: envy_free(u, rest, other))
+
+
+def _efx_for_chores(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return every_good(own, lambda chore: envy_free(u, own - [chore], other))
+
+
+def _ef1_for_both(u: Agent, own: Bundle, other: Bundle) -> bool:
+    return any_of([_ef1_for_chores(u, own, other), envy_free_up_to_one(u, own, other)])
+
+
+EFXPositive = for_goods(
+    Property.pairwise("EFX over positively valued goods", _efx_over_positive), EFX_OTHERWISE
+)
+EF1ByEnd = for_goods(Property.pairwise("EF1 by an end good", _ef1_by_an_end), EF1_OTHERWISE)
+EF1Chores = Property.pairwise("EF1 for chores", _ef1_for_chores)
+EF1Mixed = Property.pairwise("EF1 for goods and chores", _ef1_for_both)
+EFXChores = replace(
+    Property.pairwise("EFX for chores", _efx_for_chores), _only_for=(-1, "EFX for goods")
 )
 PROP = _individual("PROP", _proportional)
-PROP1 = _individual("PROP1", _proportional_up_to_one)
+PROP1 = for_goods(_individual("PROP1", _proportional_up_to_one), f"PROP, or {EF1_OTHERWISE}")
 MMS = approximate_MMS(1)
 ParetoOptimal = Property("Pareto optimal", _pareto_optimal)
 Balanced = Property("balanced sizes", _balanced)

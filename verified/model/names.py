@@ -6,7 +6,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from verified.model import classes, fairness, more_classes, properties
+from verified.model import axiomatic_classes, classes, fairness, properties
 from verified.model.errors import InputError
 
 _T = TypeVar("_T")
@@ -19,12 +19,12 @@ UTILITIES = {
         classes.Binary,
         classes.LargerPreferred,
         classes.Unrestricted,
-        more_classes.Submodular,
-        more_classes.Subadditive,
-        more_classes.MatroidRank,
-        more_classes.UnitDemand,
-        more_classes.BudgetAdditive,
-        more_classes.TwoValued,
+        axiomatic_classes.Submodular,
+        axiomatic_classes.Subadditive,
+        axiomatic_classes.MatroidRank,
+        axiomatic_classes.UnitDemand,
+        axiomatic_classes.BudgetAdditive,
+        axiomatic_classes.TwoValued,
     )
 }
 

@@ -1,6 +1,8 @@
 """Sets and numbers as people write them."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 
 from verified.model.bundle import Bundle
 from verified.model.errors import InputError
@@ -32,16 +34,21 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def span_text(numbers: list[int]) -> str:
+def span_text(numbers: Sequence[int]) -> str:
     """
     >>> span_text([0, 1, 2]), span_text([2, 4, 6]), span_text([3])
     ('0..2', '2, 4, 6', '3')
     """
-    if len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1:
+    stepped = isinstance(numbers, range)
+    if numbers[1:] and (numbers[1] - numbers[0] == 1 if stepped else _is_even(numbers, 1)):
         return f"{numbers[0]}..{numbers[-1]}"
-    if len(numbers) > 4 and numbers == list(range(numbers[0], numbers[-1] + 1, 2)):
+    if numbers[4:] and (stepped or _is_even(numbers, 2)):
         return f"{numbers[0]}, {numbers[1]}, ..., {numbers[-1]}"
     return ", ".join(map(str, numbers))
+
+
+def _is_even(numbers: Sequence[int], step: int) -> bool:
+    return all(later - earlier == step for earlier, later in pairwise(numbers))
 
 
 def numbers(option: str, text: str | None) -> range | None:

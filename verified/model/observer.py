@@ -24,6 +24,7 @@ class Observer:
     undecided: Undecided | None = None
     """Set by `give_up`. It stays set if the user's code swallows the exception."""
     brief = False
+    hashed_an_agent = False
 
     def at_least(self, left: Any, right: Any) -> Any:
         """Answer `left >= right`, where one side at least is symbolic."""

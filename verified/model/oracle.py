@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from verified.model.bundle import Bundle, Runs, as_bundle
+from verified.model.observer import current
 
 Utility = Callable[[Bundle], Fraction]
 
@@ -15,16 +18,36 @@ Utility = Callable[[Bundle], Fraction]
 class Agent:
     """Somebody who can be asked what a set of goods is worth to her."""
 
-    __slots__ = ("value",)
+    __slots__ = ("_rank", "value")
 
     value: Callable[[Iterable[int]], Fraction]
     """Her exact value for a bundle, or for any iterable of goods."""
 
     def __init__(self, value: Callable[[Iterable[int]], Fraction]) -> None:
         self.value = value
+        self._rank = id(self) >> 4
+
+    def __hash__(self) -> int:
+        current.get().hashed_an_agent = True
+        return self._rank
 
     def __deepcopy__(self, memo: object) -> Agent:
         return self
+
+
+def agents_with(
+    functions: Sequence[Callable[[Iterable[int]], Any]], count: int, *, backwards: bool = False
+) -> list[Agent]:
+    """New agents, with a function each or one for all. A set holds them in order, or backwards."""
+    agents, generation = [], next(_generations) << 16
+    for index in range(count):
+        agents.append(Agent(functions[index % len(functions)]))
+        agents[index]._rank = generation + (count - 1 - index if backwards else index)
+    return agents
+
+
+# Keeps a cache that outlives a run from filling up with equal hashes.
+_generations = itertools.count()
 
 
 class Oracle:

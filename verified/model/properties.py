@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import permutations
 
 from verified.model.bundle import Bundle
-from verified.model.classes import whole_number
+from verified.model.classes import Unrestricted, UtilityClass, whole_number
 from verified.model.conditions import all_of, any_of, every_good, labelled, some_good
 from verified.model.errors import InputError, Undecided
 from verified.model.oracle import Agent
@@ -36,6 +36,8 @@ class Property:
 
     name: str
     holds: Callable[[Sequence[Agent], Outcome], bool]
+    _only_for: tuple[int, str] | None = field(default=None, kw_only=True, repr=False)
+    """The sign that values must have for it to mean anything, and what to use otherwise."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
@@ -53,6 +55,24 @@ class Property:
             )
 
         return Property(name, holds)
+
+
+def for_goods(notion: Property, otherwise: str) -> Property:
+    return replace(notion, _only_for=(1, otherwise))
+
+
+def require_meaning(notion: Property, utilities: UtilityClass) -> None:
+    """Refuse a notion for goods where values can be negative, and one for chores likewise."""
+    # The paper itself applies Definition 2.1 to functions that are not monotone.
+    if notion._only_for is None or (utilities == Unrestricted and notion in (EF1, EFX)):
+        return
+    sign, otherwise = notion._only_for
+    if utilities.sign != sign:
+        kind, other = ("goods", "negative") if sign > 0 else ("chores", "positive")
+        raise InputError(
+            f"{notion.name} is a notion for {kind}, but {utilities.name} utilities can be "
+            f"{other}; use {otherwise}"
+        )
 
 
 def _with_a_list_of_its_own(
@@ -87,17 +107,23 @@ def partitions(bundles: Sequence[Bundle], goods: Bundle) -> bool:
 
 
 def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
-    blocks, start = [], 0
+    fitting, start = [], 0
     for bundle in bundles:
-        blocks.append(bundle == bundles.goods[start : start + bundle.size])
+        block = bundles.goods[start : start + bundle.size]
+        # The order within a bundle means nothing. Equality is only the quicker way to show it.
+        same = bundle == block
+        fitting.append(same is True or any_of([same, every_good(bundle, block.__contains__)]))
         start = start + bundle.size
-    return all_of(blocks)
+    return all_of(fitting)
 
+
+EF1_OTHERWISE = "EF1Chores for chores, or EF1Mixed for both"
+EFX_OTHERWISE = "EFXChores for chores"
 
 # Definition 2.1.
 EF = Property.pairwise("EF", envy_free)
-EFX = Property.pairwise("EFX", envy_free_up_to_any)
-EF1 = Property.pairwise("EF1", envy_free_up_to_one)
+EFX = for_goods(Property.pairwise("EFX", envy_free_up_to_any), EFX_OTHERWISE)
+EF1 = for_goods(Property.pairwise("EF1", envy_free_up_to_one), EF1_OTHERWISE)
 
 Contiguous = Property("contiguous", lambda _, bundles: all_of(b.contiguous for b in bundles))
 InOrder = Property("blocks in line order", _in_order)

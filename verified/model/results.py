@@ -100,6 +100,8 @@ class Result:
     reason: str | None = None
     solver_calls: int | None = field(default=None, compare=False)
     seconds: float | None = field(default=None, compare=False)
+    untested: tuple[str, ...] | None = None
+    """What a pass did not put to the test, such as a bound that nothing could exceed."""
 
 
 def overall(results: Iterable[Result]) -> Verdict:

@@ -12,6 +12,7 @@ from typing import Any
 from verified.files.access import PathLike, require_writable, write
 from verified.files.results import results_json
 from verified.model.errors import InputError
+from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports import html, latex, markdown
 from verified.reports.summary import Summary
@@ -29,6 +30,8 @@ class Report:
     results: tuple[Result, ...]
     _claims: Mapping[str, Statement] = field(default_factory=dict, compare=False)
     _expected: Mapping[str, Verdict] = field(default_factory=dict)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What else happened in the run, such as work of a journal that was done again."""
 
     @property
     def verdict(self) -> Verdict:
@@ -61,7 +64,7 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return results_json(self.results)
+        return results_json(self.results) | ({"notes": list(self.notes)} if self.notes else {})
 
     def write(self, path: PathLike, command: str | None = None) -> None:
         """Write a page (.html), a LaTeX fragment (.tex) or Markdown (.md)."""
@@ -74,7 +77,7 @@ class Report:
         return self.exit_code == 0
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(summary_text, summaries(self)))
+        return "\n\n".join([*map(summary_text, summaries(self)), *map(printable, self.notes)])
 
     def _repr_html_(self) -> str:
         return html.fragment(summaries(self))
@@ -85,7 +88,13 @@ def summaries(report: Report) -> list[Summary]:
     for result in report.results:
         groups.setdefault(result.claim, []).append(result)
     return [
-        Summary(claim, report._claims[claim].about, tuple(results), report._expected.get(claim))
+        Summary(
+            claim,
+            report._claims[claim].about,
+            tuple(results),
+            report._expected.get(claim),
+            report._claims[claim].goods,
+        )
         for claim, results in groups.items()
     ]
 

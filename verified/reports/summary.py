@@ -17,6 +17,12 @@ class Summary:
     about: str
     results: tuple[Result, ...]
     expected: Verdict | None = None
+    goods: range | None = None
+    """The numbers of goods that the claim is about, if it names any."""
+
+    @property
+    def every_m(self) -> str:
+        return "every m" if self.goods is None else f"m = {span_text(self.goods)}"
 
     @property
     def verdict(self) -> Verdict:
@@ -47,7 +53,7 @@ class Summary:
         if self.verdict is Verdict.PROVED:
             proved = [r.agents for r in self.results if r.verdict is Verdict.PROVED]
             some = len(proved) < len({result.agents for result in self.results})
-            return "proved for every m" + (f" (n = {span_text(proved)})" if some else "")
+            return f"proved for {self.every_m}" + (f" (n = {span_text(proved)})" if some else "")
         if self.counterexample is not None:
             return f"refuted at m = {self.counterexample.instance.goods}"
         return self.verdict.value
@@ -57,7 +63,8 @@ class Summary:
         """For each engine, the sizes that it settled."""
         several = len({result.agents for result in self.results}) > 1
         return [
-            f"{engine} {_sizes(results, several)}" for engine, results in self.by_engine.items()
+            f"{engine} {_sizes(results, several, self.every_m)}"
+            for engine, results in self.by_engine.items()
         ]
 
     @property
@@ -110,6 +117,17 @@ class Summary:
         confirmed = sum(result.cross_checked or 0 for result in self.results)
         if confirmed:
             notes.append(f"cvc5 confirms {confirmed:,} obligations")
+        notes += [r.reason for r in self.results if r.reason and r.verdict is Verdict.REFUTED]
+        passed = [
+            r.untested or ()
+            for r in self.results
+            if r.verdict.exit_code == 0 and r.engine != "encoding"
+        ]
+        for name in passed[0] if passed and self.verdict.exit_code == 0 else ():
+            if all(name in each for each in passed):
+                notes.append(
+                    f"the {name} was not put to the test: no code can exceed it at these sizes"
+                )
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes
@@ -124,18 +142,24 @@ def _never(results: Iterable[Result]) -> list[str]:
     return [name for name in lists[0] if all(name in each for each in lists)] if lists else []
 
 
-def _sizes(results: Sequence[Result], several: bool) -> str:
+def _sizes(results: Sequence[Result], several: bool, every_m: str) -> str:
     last = results[-1]
     if last.verdict is Verdict.REFUTED:
         goods = last.counterexample.instance.goods if last.counterexample else last.goods
         return f"fails at m = {goods}" + (f", n = {last.agents}" if several else "")
-    settled: dict[int, list[int]] = {}
-    for result in results:
-        if result.verdict is not Verdict.UNKNOWN:
-            sizes = settled.setdefault(result.agents, [])
-            sizes += [] if result.goods is None else [result.goods]
+    settled = [each for each in results if each.verdict is not Verdict.UNKNOWN]
+    covered, vacuous = (
+        _spans([r for r in settled if (r.verdict is Verdict.VACUOUS) == empty], several, every_m)
+        for empty in (False, True)
+    )
+    return ", ".join(filter(None, [covered, vacuous and f"vacuous at {vacuous}"])) or "unknown"
+
+
+def _spans(results: Sequence[Result], several: bool, every_m: str) -> str:
     spans: dict[str, list[int]] = {}
-    for agents, sizes in sorted(settled.items()):
-        spans.setdefault(f"m = {span_text(sizes)}" if sizes else "every m", []).append(agents)
-    parts = [span + (f" (n = {span_text(n)})" if several else "") for span, n in spans.items()]
-    return ", ".join(parts) or "unknown"
+    for agents in sorted({each.agents for each in results}):
+        sizes = [r.goods for r in results if r.agents == agents and r.goods is not None]
+        spans.setdefault(f"m = {span_text(sizes)}" if sizes else every_m, []).append(agents)
+    return ", ".join(
+        span + (f" (n = {span_text(n)})" if several else "") for span, n in spans.items()
+    )

@@ -9,6 +9,8 @@ from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import Summary
 
+_UNSETTLED = (Verdict.UNKNOWN, Verdict.VACUOUS)
+
 
 def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
@@ -49,7 +51,7 @@ def summary_text(summary: Summary, *, queries: bool = False) -> str:
 
 def _extent(results: Sequence[Result]) -> str:
     """What was covered at the last size that was settled."""
-    last = next((r for r in reversed(results) if r.verdict is not Verdict.UNKNOWN), None)
+    last = next((r for r in reversed(results) if r.verdict not in _UNSETTLED), None)
     if last is None or last.scope is None:
         return ""
     counts = [] if last.paths is None else [counted(last.paths, "path")]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import importlib.util
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from verified.files.access import PathLike, require_writable, write
 from verified.model.claims import Claim
@@ -14,7 +15,8 @@ from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.results import Result, Verdict, overall
 from verified.running import catalogue
 from verified.running.jobs import PROVE, Job
-from verified.running.loading import Statement
+from verified.running.loading import Found, Statement
+from verified.running.workers import apart
 
 _WITH_SCRIPTS = ("encoding", PROVE)
 
@@ -55,26 +57,33 @@ class Evidence:
                     f"cannot make {self.smtlib}: {str(error.strerror).lower()}"
                 ) from None
 
-    def gather(
-        self, results: list[Result], claims: Mapping[str, Statement], seconds: float
-    ) -> list[Result]:
+    def gather(self, results: list[Result], found: Mapping[str, Found], seconds: float) -> None:
+        """Enter the second solver's word in `results`, which a failure here leaves whole."""
+        claims = {name: each.claim for name, each in found.items()}
+        for place, each in enumerate(results if self.smtlib or self.cross_check else ()):
+            found[each.claim].enter()
+            results[place] = self._scripted(each, claims[each.claim], seconds)
         if self.certificate is not None and all(
             overall(r for r in results if r.claim == name) is Verdict.HOLDS for name in claims
         ):
             from verified.certificates.building import certificate
 
-            sizes = [(claims[r.claim], r.agents, r.goods) for r in results if r.verdict == "holds"]
-            write(self.certificate, certificate(sizes))  # type: ignore[arg-type]
-        if self.smtlib is None and not self.cross_check:
-            return results
-        return [self._scripted(each, claims[each.claim], seconds) for each in results]
+            def sizes() -> Iterator[Any]:
+                for each in (r for r in results if r.verdict is Verdict.HOLDS):
+                    found[each.claim].enter()
+                    yield claims[each.claim], each.agents, each.goods
+
+            try:
+                write(self.certificate, apart(lambda: certificate(sizes()), seconds))
+            except Undecided as reason:
+                raise InputError(f"{self.certificate} is not written: {reason}") from None
 
     def _scripted(self, result: Result, claim: Statement, seconds: float) -> Result:
         settled = result.verdict in (Verdict.HOLDS, Verdict.PROVED)
         if not (settled and result.engine in _WITH_SCRIPTS and isinstance(claim, Claim)):
             return result
         try:
-            scripts = _scripts(claim, result)
+            scripts = apart(lambda: _scripts(claim, result), seconds)
             if self.smtlib is not None:
                 _write_all(Path(self.smtlib), result, scripts)
             if not self.cross_check:

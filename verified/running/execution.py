@@ -12,7 +12,7 @@ from verified.model.classes import whole_number
 from verified.model.errors import InputError
 from verified.model.results import Result
 from verified.running.agreement import require_agreement
-from verified.running.fingerprints import fingerprints
+from verified.running.fingerprints import fingerprints, library_digest
 from verified.running.jobs import preload
 from verified.running.journal import Journal
 from verified.running.schedule import Progress, Schedule, Series
@@ -40,13 +40,14 @@ class Means:
             raise InputError("--jobs is for local processes, so it does not go with --scheduler")
 
 
-def execute(plan: Sequence[Series], means: Means) -> tuple[list[Result], bool]:
-    """The results, and whether Ctrl-C cut them short."""
+def execute(plan: Sequence[Series], means: Means) -> tuple[list[Result], list[str], bool]:
+    """The results, what else the user must know, and whether Ctrl-C cut them short."""
     jobs = {job.key: job for series in plan for job in series}
     with ExitStack() as stack:
-        journal = None
+        journal, notes = None, []
         if means.journal is not None:
-            journal = Journal(means.journal, fingerprints(list(jobs.values())))
+            journal = Journal(means.journal, library_digest(), fingerprints(list(jobs.values())))
+            notes = journal.notes
             stack.enter_context(closing(journal))
         pool: Pool
         if means.scheduler is not None:
@@ -61,6 +62,6 @@ def execute(plan: Sequence[Series], means: Means) -> tuple[list[Result], bool]:
         try:
             schedule.run(means.progress)
         except KeyboardInterrupt:
-            return schedule.results, True
+            return schedule.results, notes, True
     require_agreement(schedule.results)
-    return schedule.results, False
+    return schedule.results, notes, False

@@ -5,8 +5,8 @@ from __future__ import annotations
 from sortedcontainers import SortedDict, SortedSet
 
 from verified.engines.paths.tally import Prefix, Tally, share_of
-from verified.model.results import Result
-from verified.running.jobs import Job, Slice, conclude, given_up
+from verified.model.results import Result, Verdict
+from verified.running.jobs import NET, Job, Slice, conclude, given_up
 
 
 class Frontier:
@@ -52,6 +52,8 @@ class Frontier:
             self._end = prefix
             del self.waiting[self.waiting.bisect_right(prefix) :]
         self.waiting.update(filter(self.matters, done.remaining))
+        if self.settled and prefix != NET and self.result().verdict is Verdict.HOLDS:
+            self.waiting.add(NET)
 
     @property
     def settled(self) -> bool:

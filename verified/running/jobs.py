@@ -11,11 +11,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from verified.engines.inspection import require_readable, unreached
+from verified.engines.net import SHARE, Catch
 from verified.engines.paths.tally import Prefix, Tally
 from verified.model.claims import Claim
 from verified.model.errors import SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.lower_bounds import LowerBound
+from verified.model.properties import BlockBound, QueryBound
 from verified.model.results import ALL_REAL, Counterexample, Result, Verdict
 from verified.running import catalogue
 from verified.running.loading import Found
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
     from verified.engines.paths.explorer import Explorer
 
 PROVE, REPLAY = "prove", "replay"
+
+NET: Prefix = ((1 << 30, 1),)
+"""Stands for the last slice of a job that holds: the samples that check the engine."""
 
 _WORTH_COLLECTING = 30 << 20
 
@@ -69,6 +74,8 @@ class Slice:
     found: Tally | Result
     remaining: tuple[Prefix, ...] = ()
     seconds: float = 0.0
+    files: tuple[tuple[str, str], ...] = ()
+    """The files that the code has read since the worker's last slice, with their digests."""
 
     @property
     def undecided(self) -> bool:
@@ -108,10 +115,11 @@ class Bench:
     def _load(self) -> int:
         return sum(explorer.walker.load() for explorer, _ in self._explorers.values())
 
-    def work(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
+    def work(self, job: Job, prefix: Prefix, seconds: float, passed: Result | None) -> Slice:
         start = time.perf_counter()
+        job.found.enter()
         try:
-            whole = _at_once(job)
+            whole = _at_once(job) if passed is None else _under_the_net(job, passed)
             done = Slice(whole) if whole else self._explore(job, prefix, seconds)
         except Undecided as undecided:
             done = given_up(str(undecided))
@@ -187,9 +195,29 @@ def _at_once(job: Job) -> Result | None:
     return None
 
 
+def _under_the_net(job: Job, passed: Result) -> Result:
+    claim, catch, among = job.found.claim, Catch(), None
+    assert job.goods is not None
+    if isinstance(claim, LowerBound):
+        from verified.engines import games
+
+        if games.can_be_played(claim, job.goods):
+            games.check_adversary(claim, job.agents, job.goods)
+        return passed
+    if job.engine == "exhaustive" and ALL_REAL not in (passed.scope or ""):
+        from verified.engines.exhaustive.scopes import families
+        from verified.engines.exhaustive.tables import table_of
+
+        among = table_of(families(claim.utilities, job.goods, job.levels)[-1]).drawn
+    catch.cast(claim, job.agents, job.goods, SHARE * (passed.seconds or 0), among=among)
+    return catch.judge(passed)
+
+
 def conclude(job: Job, slices: list[Slice]) -> Result:
     """The result of a job from its slices, in the order of the tree."""
-    result = next((each.found for each in slices if isinstance(each.found, Result)), None)
+    result = next((each.found for each in slices[::-1] if isinstance(each.found, Result)), None)
+    if slices[-1].undecided and result is not None and result.verdict is Verdict.HOLDS:
+        slices, result = [each for each in slices if isinstance(each.found, Tally)], None
     if result is None:
         total = Tally()
         for each in slices:
@@ -197,7 +225,21 @@ def conclude(job: Job, slices: list[Slice]) -> Result:
             total.add(each.found)
         result = _judged(job, total)
     found = result.counterexample and replace(result.counterexample, source=job.found.source)
-    return replace(result, counterexample=found, seconds=sum(each.seconds for each in slices))
+    seconds = sum(each.seconds for each in slices)
+    return replace(result, counterexample=found, seconds=seconds, untested=_untested(job, result))
+
+
+def _untested(job: Job, result: Result) -> tuple[str, ...] | None:
+    """The bounds that no algorithm could exceed at this size."""
+    claim, goods = job.found.claim, job.goods
+    if result.verdict.exit_code or goods is None or not isinstance(claim, Claim):
+        return None
+    sets = claim.functions(job.agents) * ((1 << min(goods, 256)) - 1)
+    loose = {
+        QueryBound.name: result.query_bound is not None and result.query_bound >= sets,
+        BlockBound.name: claim.block_bound is not None and 2 * claim.block_bound >= goods,
+    }
+    return tuple(name for name in loose if loose[name]) or None
 
 
 def _judged(job: Job, total: Tally) -> Result:

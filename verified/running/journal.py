@@ -15,21 +15,28 @@ from verified.files.counterexamples import counterexample_from, counterexample_j
 from verified.files.fields import Field, number_json
 from verified.files.results import result_from, result_json
 from verified.model.errors import InputError
+from verified.model.notation import counted
 from verified.model.results import Result
+from verified.running.fingerprints import file_digest
 from verified.running.jobs import Job, Slice
 
 FORMAT = 1
 
 _APPLICATION = 0x56455249  # "VERI"
+_FILE = "other code, with another "
 _SHARES = ("profiles", "excluded", "failing")
 _COUNTS = ("paths", "max_queries", "max_blocks", "solver_calls")
 
 
 class Journal:
-    def __init__(self, path: PathLike, made_for: Mapping[str, str]) -> None:
+    """Each release keeps its own rows, for the shape of a tree of paths belongs to its engines."""
+
+    def __init__(self, path: PathLike, release: str, made_for: Mapping[str, str]) -> None:
         """Open or start a journal. `made_for` maps each thing that must not change to a digest."""
         require_writable(path)
         self._path, self._seal = str(path), json.dumps(made_for, sort_keys=True)
+        self._release = f"{release[:16]} "
+        self.notes: list[str] = []
         with self._explained():
             self._database = sqlite3.connect(path, timeout=1, isolation_level=None)
             try:
@@ -42,13 +49,14 @@ class Journal:
         self._database.close()
 
     def record(self, job: Job, prefix: Prefix, done: Slice) -> None:
-        place, text = _place(job, prefix), json.dumps(_slice_json(done))
+        place, text = self._release + _place(job, prefix), json.dumps(_slice_json(done))
         with self._explained():
+            self._require({f"{_FILE}{path}": digest for path, digest in done.files})
             row = place, text, self._checksum(place, text)
             self._database.execute("INSERT OR REPLACE INTO slices VALUES (?, ?, ?)", row)
 
     def recall(self, job: Job, prefix: Prefix) -> Slice | None:
-        place = _place(job, prefix)
+        place = self._release + _place(job, prefix)
         with self._explained():
             query = "SELECT found, checksum FROM slices WHERE place = ?"
             row = self._database.execute(query, (place,)).fetchone()
@@ -70,19 +78,37 @@ class Journal:
             run(f"PRAGMA user_version = {FORMAT}")
             run("CREATE TABLE made_for (what TEXT PRIMARY KEY, digest TEXT)")
             run("CREATE TABLE slices (place TEXT PRIMARY KEY, found TEXT, checksum TEXT)")
-            self._database.executemany("INSERT INTO made_for VALUES (?, ?)", made_for.items())
         run("COMMIT")
         if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
             raise InputError(f"{self._path} is a database, but not a journal")
         Field({"format": run("PRAGMA user_version").fetchone()[0]}, self._path).require_format(
             FORMAT
         )
-        stored = dict(run("SELECT what, digest FROM made_for").fetchall())
-        for what, digest in made_for.items():
-            if stored.get(what) != digest:
+        own = "substr({}, 1, length(:own)) = :own"
+        release = {"own": self._release}
+        read = run(f"SELECT what FROM made_for WHERE {own.format('what')}", release).fetchall()
+        paths = (what.partition(_FILE)[2] for (what,) in read if _FILE in what)
+        self._require({**made_for, **{f"{_FILE}{path}": file_digest(path) for path in paths}})
+        [(others,)] = run(f"SELECT count(*) FROM slices WHERE NOT {own.format('place')}", release)
+        if others:
+            self.notes.append(
+                f"{self._path} keeps {counted(others, 'result')} of another release of verified. "
+                "This release cannot vouch for that work, so it is done again."
+            )
+
+    def _require(self, digests: Mapping[str, str]) -> None:
+        """Note what the work depends on, and refuse if the journal has it otherwise."""
+        run = self._database.execute
+        run("BEGIN")
+        for what, digest in digests.items():
+            run("INSERT OR IGNORE INTO made_for VALUES (?, ?)", (self._release + what, digest))
+            query = "SELECT digest FROM made_for WHERE what = ?"
+            if run(query, (self._release + what,)).fetchone()[0] != digest:
+                run("ROLLBACK")
                 raise InputError(
                     f"the journal {self._path} was made for {what}; name another file to start over"
                 )
+        run("COMMIT")
 
     def _checksum(self, place: str, text: object) -> str:
         return hashlib.sha256(f"{self._seal}\n{place}\n{text}".encode()).hexdigest()

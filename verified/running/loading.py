@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import linecache
 import os
 import sys
 from collections.abc import Iterable
@@ -16,15 +17,14 @@ from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
 from verified.model.lower_bounds import LowerBound
 from verified.model.names import nearest
-from verified.model.source import describe_error, is_machinery
+from verified.model.source import describe_error
 from verified.running.catalogue import listings
+from verified.running.homes import Home
 
 Statement = Claim | LowerBound
 Target = Statement | PathLike
 
 _serial = itertools.count()
-_siblings: set[str] = set()
-"""The modules that claim files have imported from beside themselves."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,12 @@ class Found:
     """That file first, then the modules beside it that it imported, by relative path."""
     stated_there: bool = True
     """False if the file only imports it. It is then checked only when it is named."""
+    home: Home | None = None
+
+    def enter(self) -> None:
+        """To be called before the claim's code is run, which may import its neighbours."""
+        if self.home is not None:
+            self.home.enter()
 
 
 def find(targets: Iterable[Target]) -> list[Found]:
@@ -109,7 +115,7 @@ def _named(target: Target, loaded: dict[str, dict[str, Found]]) -> list[Found]:
 
 
 def _load(path: str) -> dict[str, Found]:
-    module, files = _run(path)
+    module, files, home = _run(path)
     claims = {name: each for name, each in vars(module).items() if isinstance(each, Claim)}
     own = set(claims_in(module).values())
     found: dict[Claim, Found] = {}
@@ -117,22 +123,21 @@ def _load(path: str) -> dict[str, Found]:
         # Claims on one function share its name, unless their variables tell them apart.
         clashes = each in own and sum(other.id == each.id for other in own) > 1
         named = replace(each, id=name) if clashes else each
-        found.setdefault(each, Found(named, path, files, stated_there=each in own))
+        found.setdefault(each, Found(named, path, files, each in own, home))
     return {name: found[each] for name, each in claims.items()}
 
 
-def _run(path: str) -> tuple[ModuleType, tuple[tuple[str, bytes], ...]]:
+def _run(path: str) -> tuple[ModuleType, tuple[tuple[str, bytes], ...], Home]:
     """Run a claim file afresh, as Python would run a script, but not as `__main__`."""
     source, place = read_bytes(path), Path(path).resolve()
     if place.suffix != ".py":
         raise InputError(f"{path} is not a claim file: its name must end in .py")
     module = ModuleType(f"_claims_{next(_serial)}")
     module.__file__ = str(place)
-    while _siblings:
-        sys.modules.pop(_siblings.pop(), None)
+    home = Home(place.parent)
+    home.enter()
     sys.modules[module.__name__] = module
-    before, folder = set(sys.modules), str(place.parent)
-    sys.path[:] = [folder, *(entry for entry in sys.path if entry != folder)]
+    linecache.clearcache()
     try:
         with redirect_stdout(sys.stderr):
             exec(compile(source, str(place), "exec", dont_inherit=True), vars(module))
@@ -142,20 +147,5 @@ def _run(path: str) -> tuple[ModuleType, tuple[tuple[str, bytes], ...]]:
     except (Exception, SystemExit, Undecided) as error:
         described = describe_error(error).removeprefix("InputError: ")
         raise InputError(f"{path} could not be loaded: {described}") from None
-    finally:
-        beside = _modules_beside(place.parent)
-        _siblings.update(beside.keys() - before)
-    others = sorted(set(beside.values()) - {place})
-    files = ((str(each.relative_to(place.parent)), read_bytes(each)) for each in others)
-    return module, ((place.name, source), *files)
-
-
-def _modules_beside(folder: Path) -> dict[str, Path]:
-    found = {}
-    for name, module in list(sys.modules.items()):
-        file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-        stem = os.path.join(folder, *name.split("."))
-        beside = file in (f"{stem}.py", os.path.join(stem, "__init__.py"))
-        if file and beside and not is_machinery(file) and not name.startswith("verified"):
-            found[name] = Path(file)
-    return found
+    files = ((str(each.relative_to(place.parent)), read_bytes(each)) for each in home.files(place))
+    return module, ((place.name, source), *files), home

@@ -8,10 +8,12 @@ from verified.engines.inspection import marks
 from verified.model.claims import Claim, as_range
 from verified.model.classes import MOST_GOODS_FOR_TABLES, whole_number
 from verified.model.errors import InputError
+from verified.model.existence import wanted_by
 from verified.model.listing import Listing
 from verified.model.lower_bounds import LowerBound
 from verified.model.names import nearest
 from verified.model.notation import span_text
+from verified.model.properties import require_meaning
 from verified.model.results import MOST_AGENTS, MOST_GOODS
 from verified.running import catalogue
 from verified.running.jobs import ENGINES, PROVE, Job
@@ -54,7 +56,7 @@ def check_plan(
 def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
     if isinstance(found.claim, LowerBound):
         raise InputError(f"{found.claim.id} is a lower bound; `check` it for some numbers of goods")
-    _require_steps(found.claim)
+    _require_meaning(found.claim)
     return [Job(found, PROVE, count, None) for count in _agents(found, agents)]
 
 
@@ -90,7 +92,7 @@ def _engine(found: Found, engine: str | None) -> str:
         if engine not in (None, "encoding", "adversary"):
             raise InputError(f"{claim.id} is a lower bound: its engines are encoding and adversary")
         return engine or "encoding"
-    _require_steps(claim)
+    _require_meaning(claim)
     if engine == "adversary":
         raise InputError(f"the adversary engine is for lower bounds, and {claim.id} is none")
     if engine == "encoding" and not (
@@ -120,8 +122,13 @@ def _goods(goods: int | range) -> Sequence[int]:
     return sizes
 
 
-def _require_steps(claim: Claim) -> None:
-    """A mistyped name would check nothing, and the claim would hold."""
+def _require_meaning(claim: Claim) -> None:
+    for each in wanted_by(claim) or claim.properties:
+        try:
+            require_meaning(each, claim.utilities)
+        except InputError as error:
+            raise InputError(f"{claim.id}: {error}") from None
+    # A mistyped name of a step would check nothing, and the claim would hold.
     stated = marks(claim)[1]
     for name in sorted(claim.steps or ()):
         if name not in stated:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from verified.engines.paths.tally import Prefix
 from verified.model.results import Result, Verdict
 from verified.running.frontier import Frontier
-from verified.running.jobs import Job, Slice, given_up
+from verified.running.jobs import NET, Job, Slice, given_up
 from verified.running.journal import Journal
 from verified.running.workers import GRACE, Answer, Lost, Pool, Task
 
@@ -125,7 +125,9 @@ class Schedule:
         self._busy[slot], self._last[slot, work.frontier] = work, work.prefix
         open_jobs = tuple(each.job.key for at, each in self._last if at == slot)
         seconds = self._pool.slice_seconds, self._time_left(work.run)
-        task = Task(work.frontier.job.key, work.prefix, *seconds, self._timed_out, open_jobs)
+        passed = work.frontier.result() if work.prefix == NET else None
+        key, watching = work.frontier.job.key, self._journal is not None
+        task = Task(key, work.prefix, *seconds, self._timed_out, open_jobs, passed, watching)
         self._pool.start(slot, task)
 
     def _receive(self, work: _Assignment, answer: Answer) -> None:

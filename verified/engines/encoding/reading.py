@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any, NoReturn, Protocol
 
-from verified.engines.concrete import Broken, as_partition, judge
+from verified.engines.concrete import judge
 from verified.engines.encoding.goods import Goods, as_goods
 from verified.engines.encoding.setting import known_text
 from verified.engines.encoding.terms import Term, Truth
 from verified.engines.encoding.text import Encoding, Examples, Parts
 from verified.engines.encoding.unfolding import follow, solvable, switches
 from verified.engines.encoding.utilities import Model
+from verified.engines.partition import Broken, as_partition
 from verified.model.bundle import Allocation
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided

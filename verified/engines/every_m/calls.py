@@ -11,7 +11,9 @@ from verified.engines.every_m import costs, shapes, terms
 from verified.engines.every_m.costs import Cost, Polynomial
 from verified.engines.every_m.forking import Path, formula, merged
 from verified.engines.every_m.indices import Index
+from verified.engines.every_m.ledger import Obligation
 from verified.engines.every_m.lines import Good, Line
+from verified.engines.every_m.purity import State
 from verified.engines.every_m.shapes import Shape
 from verified.engines.every_m.terms import BOOL, FALSE, TRUE, Symbol, Term
 from verified.engines.every_m.unknown_lines import any_blocks, any_partition
@@ -34,10 +36,16 @@ class Proof:
     paths: int
     solver_calls: int
     rests_on: tuple[str, ...]
+    lemmas: tuple[Claim, ...]
+    assumed: Obligation
     queries: Polynomial
     blocks: int
     returns_bundles: bool
     """Whether the code always returns a tuple of `Bundle`s, as its stand-in does."""
+    keeps_order: bool
+    """Whether the bundles, one after the other, are the line itself."""
+    state: State
+    """The code and the data that it was proved on."""
     skipped_steps: tuple[tuple[str, Callable[[], bool]], ...]
 
 
@@ -81,6 +89,7 @@ def _applies(run: Run, lemma: Claim, subroutine: object, arguments: tuple[Any, .
         and list(map(type, arguments)) == [Agent, Line, *[Good] * lemma.designated]
         and arguments[0] in run.agents
         and proof.returns_bundles
+        and not proof.state.changed
         and _includes(lemma.utilities, run.claim.utilities)
         and not any(run.claim.checks_step(*step) for step in proof.skipped_steps)
     )
@@ -101,7 +110,7 @@ def _promised(
     count, whole, name = lemmas[0].agents[0], line.shape, lemmas[0].__name__
     agents, sums = [Agent(agent.value) for _ in range(count)], run.additive_sums
     facts = []
-    if any(InOrder in lemma.ensures for lemma in lemmas):
+    if any(run.lemmas[lemma].keeps_order for lemma in lemmas):
         parts = any_blocks(name, whole, count)
     else:
         parts = any_partition(name, whole, count, sums)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any
 
 from verified.engines.every_m import bisection, calls, costs, terms
@@ -13,14 +13,17 @@ from verified.engines.every_m.forking import Mode, Path
 from verified.engines.every_m.indices import Index, index
 from verified.engines.every_m.ledger import Ledger, Obligation, Record
 from verified.engines.every_m.lines import Good, Line, shape_of
+from verified.engines.every_m.purity import State
 from verified.engines.every_m.run import Run
 from verified.engines.every_m.shapes import Shape
 from verified.engines.every_m.terms import FALSE, Symbol
-from verified.engines.inspection import reachable, require_readable
+from verified.engines.inspection import builds_sets, reachable, require_readable
 from verified.model.bisection import bisect
 from verified.model.claims import Claim
+from verified.model.conditions import all_of
 from verified.model.errors import Undecided
-from verified.model.properties import Outcome
+from verified.model.primitives import Subroutine
+from verified.model.properties import InOrder, Outcome
 from verified.model.source import shown_path
 
 
@@ -36,6 +39,7 @@ class Attempt:
         self.run = Run(claim, agents, self.ledger, self._lemmas)
         self.designated = [Symbol(f"designated_{k}")() for k in range(claim.designated)]
         self._returns_bundles = True
+        self._keeps_order = InOrder in claim.ensures and isinstance(claim.algorithm, Subroutine)
 
     def prove(self, waiting: tuple[Claim, ...] = ()) -> Proof | None:
         """None if no instance meets the assumptions. Raises `Undecided` if it does not close."""
@@ -48,10 +52,14 @@ class Attempt:
         run.path.goods += self.designated
         run.path.facts.append(calls.in_scope(claim, run.goods, *self.designated))
         run.path.facts.append(run.statement(claim.assumed, run.agents, *self._input()))
-        if self.ledger.shows(run.obligation("no instance meets the assumptions", FALSE)):
+        self.ledger.settle()
+        assumed = run.obligation("no instance meets the assumptions", FALSE)
+        if self.ledger.shows(assumed):
             return None
         roots = [claim, *claim.properties, *claim.assuming, *(b.bound for b in claim.query_bounds)]
         paths = list(run.explore(self._follow, roots, Mode()))
+        if run.hashed_an_agent and builds_sets(*roots):
+            raise Undecided("a set of agents has no fixed order; keep their numbers in a list")
         if run.searched:
             bisection.prove_bisection(Run(claim, 1, self.ledger, {}), bisect)
         self.ledger.settle()
@@ -61,9 +69,13 @@ class Attempt:
             len(paths),
             self.ledger.solver.calls + sum(each.solver_calls for each in self._lemmas.values()),
             tuple(dict.fromkeys(rests_on)),
+            tuple(run.used),
+            assumed,
             costs.highest(path.cost.queries for path in paths),
             costs.worst(path.cost for path in paths).blocks,
             self._returns_bundles,
+            self._keeps_order,
+            State(*roots),
             tuple((name, step) for (name, _), step in run.skipped_steps.items()),
         )
 
@@ -75,7 +87,7 @@ class Attempt:
         if lemma in waiting:
             circle = " -> ".join(each.id for each in (*waiting, lemma))
             raise Undecided(f"the lemmas go round in a circle: {circle}")
-        if lemma not in self._proved:
+        if lemma not in self._proved or self._proved[lemma].state.changed:
             try:
                 proof = Attempt(lemma, lemma.agents[0], self._record, self._proved).prove(waiting)
             except Undecided as undecided:
@@ -98,6 +110,9 @@ class Attempt:
                 partial(run.shared_statement, (each, *bundles), each.holds, run.agents, outcome),
             )
             run.require(f"the allocation has the property {each.name}", goal)
+        if self._keeps_order:
+            joined = run.statement(_make_up_the_line, outcome)
+            self._keeps_order = self.ledger.shows(run.obligation("the order is kept", joined))
         self._within_bounds(run.path)
 
     def _partition(self, returned: Any) -> list[Shape]:
@@ -142,3 +157,8 @@ class Attempt:
 
 def _allows(bound: Any, queries: Any, m: Index, n: int) -> Any:
     return queries <= bound(m, n)
+
+
+def _make_up_the_line(bundles: Outcome) -> bool:
+    cuts = list(accumulate((each.size for each in bundles), initial=0))
+    return all_of(each == bundles.goods[cuts[k] : cuts[k + 1]] for k, each in enumerate(bundles))

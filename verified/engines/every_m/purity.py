@@ -20,8 +20,10 @@ from types import (
 )
 from typing import Any
 
-from verified.engines.every_m.indices import StandIn
-from verified.engines.inspection import codes, named_by, prying
+from verified.engines.every_m.indices import Holds, Index, StandIn
+from verified.engines.every_m.lines import Good, Line
+from verified.engines.inspection import named_by, prying
+from verified.engines.sources import codes
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
@@ -112,7 +114,7 @@ def _require_plain(function: CodeType) -> None:
         raise Undecided(f"{use} can tell a stand-in from the real object, so `prove` refuses it")
     for code in codes(function):
         for each in dis.get_instructions(code):
-            hidden = "ATTR" in each.opname and each.argval in ("term", "shape", "__dict__")
+            hidden = "ATTR" in each.opname and _is_hidden(each.argval)
             if hidden or each.opname in ("IMPORT_NAME", "STORE_ATTR"):
                 line = each.positions and each.positions.lineno
                 what = {"IMPORT_NAME": "imports", "STORE_ATTR": "sets"}.get(each.opname, "uses")
@@ -120,3 +122,18 @@ def _require_plain(function: CodeType) -> None:
                     f"{shown_path(code.co_filename)}:{line}: "
                     f"`prove` cannot follow code that {what} `{each.argval}`"
                 )
+
+
+def _is_hidden(name: str) -> bool:
+    """Whether a stand-in might have an attribute of this name that the real object lacks."""
+    if name.startswith("_"):
+        return name not in ("__contains__", "__getitem__", "__name__", "__add__")
+    return name in _OFFERED
+
+
+_OFFERED = {
+    name
+    for kind in (Line, Good, Index, Value, Holds)
+    for name in (*dir(kind), *getattr(kind, "__annotations__", ()))
+    if not any(hasattr(real, name) for real in (int, Fraction, Bundle()))
+}

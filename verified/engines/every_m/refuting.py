@@ -1,4 +1,4 @@
-"""When a proof does not close: looking for an instance on which the code really fails."""
+"""Looking for an instance on which the code really fails, whether or not its proof has closed."""
 
 from __future__ import annotations
 
@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
+from random import Random
 
 from verified.engines import concrete
 from verified.engines.every_m import terms
+from verified.engines.every_m.calls import Proof
 from verified.engines.every_m.ledger import Obligation
 from verified.engines.every_m.proof import Attempt
 from verified.engines.every_m.smtlib import Text
+from verified.engines.net import Catch
 from verified.engines.paths.explorer import Explorer
 from verified.engines.solver import Script
 from verified.engines.symbolic.regions import Regions
@@ -22,20 +25,49 @@ from verified.model.errors import Undecided
 from verified.model.results import MOST_GOODS, Counterexample, Instance
 from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility
 
-_SMALL = range(8)
+_SMALL, _LARGER = range(8), (13, 41)
 _SECONDS_FOR_A_SIZE = 3.0
+
+
+def on_samples(attempt: Attempt, proof: Proof, seconds: float) -> Catch:
+    """The net under a proof. It has no sample only if no instance in scope could be found."""
+    claim, agents, catch = attempt.claim, len(attempt.run.agents), Catch()
+    sizes = claim.goods or range(claim.designated, MOST_GOODS)
+    small = list(islice(filter(claim.applies_to, sizes), 7))
+    for goods in [*small, *filter(claim.applies_to, _LARGER)]:
+        if goods <= MOST_GOODS:
+            catch.cast(claim, agents, goods, seconds / 9, audit=proof.lemmas)
+    for instance in () if catch.samples else _in_scope(attempt, proof, small):
+        if concrete.in_scope(claim, instance):
+            catch.run(claim, instance, Random(0), proof.lemmas)
+            break
+    return catch
+
+
+def _in_scope(attempt: Attempt, proof: Proof, sizes: list[int]) -> Iterator[Instance]:
+    """Instances that are likely to meet assumptions which samples miss."""
+    claim, agents = attempt.claim, len(attempt.run.agents)
+    with suppress(Undecided):
+        for instance in _instances(attempt, proof.assumed):
+            yield instance
+            sizes = [*sizes, instance.goods]
+    for goods in dict.fromkeys(sizes):
+        with suppress(Undecided):
+            yield from _explorer(claim, agents, goods).examples()
 
 
 def among_few_goods(claim: Claim, agents: int) -> Counterexample | None:
     for goods in filter(claim.applies_to, _SMALL):
-        regions = partial(Regions, claim.utilities, claim.functions(agents), goods)
         with suppress(Undecided):
-            tally, remaining = Explorer(claim, agents, goods, regions).explore(
-                (), _SECONDS_FOR_A_SIZE
-            )
+            tally, remaining = _explorer(claim, agents, goods).explore((), _SECONDS_FOR_A_SIZE)
             if tally.counterexample or tally.undecided or remaining:
                 return tally.counterexample
     return None
+
+
+def _explorer(claim: Claim, agents: int, goods: int) -> Explorer:
+    regions = partial(Regions, claim.utilities, claim.functions(agents), goods)
+    return Explorer(claim, agents, goods, regions)
 
 
 def from_the_model(attempt: Attempt, obligation: Obligation) -> Counterexample | None:

@@ -19,15 +19,16 @@ from verified.engines.every_m.terms import FALSE, REAL, TRUE, ZERO, Symbol, Term
 from verified.engines.inspection import require_readable
 from verified.model import conditions
 from verified.model.claims import Claim
+from verified.model.conditions import RAISED
 from verified.model.errors import Undecided
 from verified.model.observer import Observer, current
-from verified.model.oracle import ZERO as NO_VALUE
-from verified.model.oracle import Agent
+from verified.model.oracle import ZERO as NO_VALUE, agents_with
 from verified.model.primitives import Subroutine
 from verified.model.source import caller_line, describe_error
 from verified.model.values import linear_sum, unknown
 
 MOST_PATHS = 200_000
+_MEANT = (IndexError, ValueError, ZeroDivisionError)
 
 
 class Run(Observer):
@@ -40,11 +41,12 @@ class Run(Observer):
         self.sums = [Symbol(f"u{f}_before", REAL, None, f, sign) for f in range(functions)]
         """For additive utilities, the value of the goods 0..k-1."""
         self.additive_sums = tuple(self.sums) if claim.utilities.additive else ()
-        self.agents = [Agent(self._asker(agent % functions)) for agent in range(agents)]
+        self.agents = agents_with([self._asker(f) for f in range(functions)], agents)
         self.path = Path(Mode(), (), [], "", [])
         self.paths = 0
         self.used: dict[Claim, None] = {}
         self.searched = False
+        self._raised: list[BaseException] = []
         self._formulas: dict[Hashable, Term] = {}
         self.skipped_steps: dict[tuple[str, Any], Callable[[], bool]] = {}
 
@@ -80,6 +82,7 @@ class Run(Observer):
             self.undecided = self.undecided or undecided
         except ALGORITHM_ERRORS as error:
             failure = describe_error(error)
+            self._raised.append(error)
         finally:
             self.path = outer
             current.reset(token)
@@ -160,9 +163,14 @@ class Run(Observer):
         def evaluate() -> Term:
             return _term(conditions.as_formula(code(*arguments)))
 
-        return formula(
-            [(path, path.result) for path in self.explore(evaluate, [code], mode, given)]
-        )
+        before = len(self._raised)
+        paths = list(self.explore(evaluate, [code], mode, given))
+        # A statement is assumed only where it was shown not to raise. Its paths that raise are
+        # then left out, if it is certain that the real statement raises there too.
+        for error in self._raised[before:]:
+            if not (paths and (mode.owing or isinstance(error, _MEANT))):
+                self.give_up(f"{RAISED} {describe_error(error)}")
+        return formula([(path, path.result) for path in paths])
 
     def _asker(self, function: int) -> Callable[[Any], Any]:
         def value(goods: Any) -> Any:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import combinations, pairwise, permutations
 from math import comb
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from verified.engines.exhaustive import counting
 from verified.engines.paths.bitsets import passing
 from verified.engines.paths.constraints import Constraints, Literal, conjuncts, set_value
-from verified.model.bundle import Bundle, as_bundle, goods_of
+from verified.model.bundle import Bundle, as_bundle, goods_of, renamings
 from verified.model.classes import MOST_GOODS_FOR_TABLES, Monotone, UtilityClass, whole_number
 from verified.model.conditions import Branch, formalise
 from verified.model.errors import InputError
@@ -123,13 +124,22 @@ class FunctionTable:
         by_size = self.family.goods if utilities.by_size else None
         return MonotoneUtility.extending(dict(enumerate(values)), by_size=by_size)
 
+    def drawn(self, dice: Random) -> StoredUtility:
+        return self[dice.randrange(len(self))]
+
     def up_to_relabelling(self) -> FunctionTable:
         """Of functions that differ only in the names of the goods, the least."""
         goods, values = self.family.goods, self.values.T
+        if self.family.utilities.additive and self.family.utilities.axioms:
+            # The least of all relabellings need not be in the class.
+            return self.rows(np.sort(np.unique(np.sort(values.T), True, axis=0)[1]))
         if self.family.utilities.additive:
             return self.rows((values[:-1] <= values[1:]).all(axis=0))
         if goods > _MOST_GOODS_RELABELLED:
             raise InputError(f"relabelling is limited to {_MOST_GOODS_RELABELLED} goods")
+        if self.family.utilities.axioms and not self._treats_goods_alike():
+            name = self.family.utilities.name
+            raise InputError(f"relabelling the goods can turn a {name} function into another kind")
         kept = np.arange(len(self))
         swaps = [
             [b if g == a else a if g == b else g for g in range(goods)]
@@ -145,6 +155,14 @@ class FunctionTable:
                     tied = tied[other == own]
             kept = kept[least]
         return self.rows(kept)
+
+    def _treats_goods_alike(self) -> bool:
+        goods, rows = self.family.goods, np.unique(self.values, axis=0)
+        for names in renamings(goods):
+            images = [sum(1 << names[g] for g in goods_of(mask)) for mask in range(1 << goods)]
+            if not np.array_equal(np.unique(rows[:, images], axis=0), rows):
+                return False
+        return True
 
     def rows(self, chosen: Any) -> FunctionTable:
         return FunctionTable(self.family, self.columns[:, chosen])

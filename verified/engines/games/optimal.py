@@ -17,7 +17,7 @@ from verified.engines.games.task import Output
 from verified.engines.paths.bitsets import as_bits, passing
 from verified.engines.paths.constraints import Constraints, set_value
 from verified.model.allocations import all_allocations
-from verified.model.bundle import Allocation, Bundle, as_bundle, from_mask
+from verified.model.bundle import Allocation, Bundle, as_bundle, from_mask, renamings
 from verified.model.conditions import Branch, formalise
 from verified.model.errors import InputError, Undecided
 from verified.model.oracle import Agent
@@ -167,7 +167,7 @@ class Game:
         m = self._goods
         values = np.array([self._values(mask) for mask in range(1 << m)]).T
         rows = {each.tobytes(): row for row, each in enumerate(values)}
-        for names in ([1, 0, *range(2, m)], [*range(1, m), 0]) if m > 1 else ():
+        for names in renamings(m):
             images = [
                 Bundle(names[good] for good in from_mask(mask)).mask for mask in range(1 << m)
             ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from verified.engines import concrete
 from verified.engines.games.task import Output, is_right
+from verified.engines.partition import Broken, as_partition
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim, claim
 from verified.model.errors import InputError, SuiteError, Undecided
@@ -30,10 +31,17 @@ class Game:
     """Utilities that agree with every answer, on which the algorithm is wrong when run again."""
 
 
+def _most_goods(bound: LowerBound) -> int:
+    return MOST_GOODS_DECIDED if bound.decides else MOST_GOODS_PLAYED[bound.utilities.name]
+
+
+def can_be_played(bound: LowerBound, goods: int) -> bool:
+    return bool(bound.opponents) and goods <= _most_goods(bound)
+
+
 def play(bound: LowerBound, algorithm: Callable[..., Any], agents: int, goods: int) -> Game:
-    most = MOST_GOODS_DECIDED if bound.decides else MOST_GOODS_PLAYED[bound.utilities.name]
-    if goods > most:
-        raise InputError(f"the adversary of {bound.id} is limited to {most:,} goods")
+    if goods > _most_goods(bound):
+        raise InputError(f"the adversary of {bound.id} is limited to {_most_goods(bound):,} goods")
     name = algorithm.id if isinstance(algorithm, Claim) else None
     stated = claim(
         id=name,
@@ -81,8 +89,8 @@ def _output(bound: LowerBound, stated: Claim, agents: list[Agent], goods: int) -
     try:
         returned = stated.run(agents, Bundle(range(goods)), ())
         if not bound.decides:
-            return concrete.as_partition(returned, len(agents), goods)
-    except concrete.Broken as broken:
+            return as_partition(returned, len(agents), goods)
+    except Broken as broken:
         raise InputError(f"{stated.id} gives no allocation: {broken.explanation[0]}") from None
     except concrete.ALGORITHM_ERRORS as error:
         raise InputError(f"{stated.id} raised {describe_error(error)}") from None

@@ -82,6 +82,16 @@ class Explorer:
                 reason = f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`"
                 tally.undecided = Undecided(reason)
 
+    def examples(self) -> Iterator[Instance]:
+        """Instances in scope: one for each way of meeting the assumptions."""
+        trail = Trail()
+        while self._members:
+            designated, met = self.start(trail)
+            if met:
+                yield self._instance(self.walker.state, designated, [], small=False)
+            if not trail.advance():
+                break
+
     def start(self, trail: Trail) -> tuple[tuple[int, ...], bool]:
         """Begin a path, and give its designated goods, and whether it is in scope."""
         walker, designations = self.walker, self._designations

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE, Broken, as_partition
+from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
 from verified.engines.inspection import (
+    bindings,
+    identity,
     is_plain,
     is_self_contained,
     minds_identity,
     require_readable,
 )
+from verified.engines.partition import Broken, as_partition
 from verified.engines.paths.constraints import Constraints, set_value
 from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
 from verified.engines.paths.trail import Trail
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle
 from verified.model.claims import Claim
 from verified.model.conditions import formalise
-from verified.model.errors import Undecided
+from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer
-from verified.model.oracle import Agent, require_goods
+from verified.model.oracle import Agent, agents_with, require_goods
 from verified.model.primitives import Subroutine
+from verified.model.source import is_library
 from verified.model.values import Value
 
 
@@ -42,9 +46,11 @@ class Walker(Observer):
         self._readable: set[object] = set()
         self.fault: Exception | None = None
         """An error of the engine's own, which must not be taken for one of the algorithm."""
-        oracles = [self._oracle(function) for function in range(claim.functions(agents))]
-        self.agents = [Agent(oracles[i % len(oracles)]) for i in range(agents)]
-        self._function = {id(agent): i % len(oracles) for i, agent in enumerate(self.agents)}
+        self._oracles = [self._oracle(function) for function in range(claim.functions(agents))]
+        self.agents = agents_with(self._oracles, agents)
+        """For statements. Each run gets others, so that no cache hands it a value for free."""
+        self._running: list[Agent] = []
+        self._globals: dict[object, list[tuple[dict[str, Any], str, object]]] = {}
         self._comparisons: dict[object, Any] = {}
         self._partitions: dict[tuple[Runs, ...], Allocation] = {}
         self._depth = 0
@@ -55,6 +61,8 @@ class Walker(Observer):
         self.asked = 0
         self.choices: list[tuple[int, int]] = []
         self.broken = False
+        self._stepping = self._put_off = False
+        self._repeated: Iterator[tuple[int, int]] = iter(())
 
     def load(self) -> int:
         entries = len(self._comparisons) + len(self.constraints) + len(self._partitions)
@@ -62,19 +70,31 @@ class Walker(Observer):
 
     def run(self, designated: tuple[int, ...]) -> Allocation | None:
         """The allocation, or None if the run broke the claim before it had one."""
-        allocation = None
+        self._stepping = self._put_off = False
+        allocation = self._attempt(designated)
+        if self._put_off and allocation is not None:
+            # A user's step could leave a value in a cache, so it is checked in a run of its own.
+            asked, self._stepping, self._repeated = self.asked, True, iter(self.choices)
+            allocation = self._attempt(designated) and allocation
+            self.asked = asked
+        if self.trail.position < len(self.trail.taken):
+            raise Undecided(NOT_REPEATABLE)
+        return allocation
+
+    def _attempt(self, designated: tuple[int, ...]) -> Allocation | None:
+        allocation, self._running = None, agents_with(self._oracles, len(self.agents))
         try:
-            allocation = self._partition(self.claim.run(self.agents, self.goods, designated))
+            allocation = self._partition(self.claim.run(self._running, self.goods, designated))
         except MemoryError:
             raise Undecided("the run ran out of memory") from None
+        except InputError as error:
+            self.fault = self.fault or error
         except (Broken, *ALGORITHM_ERRORS):
             self.broken = True
         if self.undecided is not None:
             raise self.undecided
         if self.fault is not None:
             raise self.fault
-        if self.trail.position < len(self.trail.taken):
-            raise Undecided(NOT_REPEATABLE)
         return None if self.broken else allocation
 
     def at_least(self, left: Any, right: Any) -> bool:
@@ -102,6 +122,10 @@ class Walker(Observer):
         if not self.claim.checks_step(name, statement):
             return
         code = getattr(statement, "__code__", None)
+        if not (self._stepping or is_library(code)):
+            self._leave_summary()
+            self._put_off = True
+            return
         if code is None or code not in self._readable:
             self._guarded(partial(require_readable, statement, once=True))
             self._readable.add(code)
@@ -118,24 +142,39 @@ class Walker(Observer):
 
     def choose(self, count: int) -> int:
         self._leave_summary()
+        if self._stepping:
+            choice, options = next(self._repeated, (0, 0))
+            return choice if options == count else self.give_up(NOT_REPEATABLE)
         choice = self.trail.fork(count, count) if count > 1 else 0
         self.choices.append((choice, count))
         return choice
 
     def call(self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
-        function = self._function.get(id(arguments[0])) if arguments and self.merges else None
-        rest = arguments[1:]
-        for each in rest:
-            if type(each) is not int and type(each) is not Bundle and not is_plain(each):
-                function = None
-        if function is None:
+        if not (arguments and self.merges and type(arguments[0]) is Agent):
             return subroutine.function(*arguments)
+        rest, mergeable = arguments[1:], arguments[0] in self._running
+        for each in rest:
+            if type(each) is not int and type(each) is not Bundle:
+                mergeable = mergeable and is_plain(rest)
+                rest = (identity(rest), None) if mergeable else ()
+                break
+        if not mergeable or self._is_rebound(subroutine):
+            return subroutine.function(*arguments)
+        function = self._running.index(arguments[0]) % len(self._oracles)
         known = self.state[function]
         outcomes = known.forks.get((subroutine, function, rest))
         if outcomes is None:
             outcomes = self._summary(subroutine, arguments, function)
             known.forks[subroutine, function, rest] = outcomes
         return self._take(outcomes, outcomes) if outcomes else subroutine.function(*arguments)
+
+    def _is_rebound(self, subroutine: Subroutine[Any, Any]) -> bool:
+        """Whether a global name of the subroutine means something else than at its first call."""
+        first = self._globals.get(subroutine)
+        if first is None:
+            names = bindings(subroutine.function)
+            first = self._globals[subroutine] = [(at, name, at.get(name)) for at, name in names]
+        return bool(first) and any(at.get(name) is not value for at, name, value in first)
 
     def _take(self, question: object, outcomes: tuple[tuple[Any, Knowledge], ...]) -> Any:
         count = len(outcomes)
@@ -159,8 +198,7 @@ class Walker(Observer):
                 result = subroutine.function(*arguments)
                 if self._inline or not is_plain(result):
                     return ()
-                # 1 and True are equal, but a caller can tell them apart.
-                cells = results.setdefault((result, _types(result)), (result, []))[1]
+                cells = results.setdefault(identity(result), (result, []))[1]
                 cells += [(cell, asked | self.asked) for cell, asked in self.state[function].cells]
                 if not self.trail.advance():
                     break
@@ -217,7 +255,3 @@ class Walker(Observer):
         if key not in self._partitions:
             self._partitions[key] = as_partition(returned, len(self.agents), self.goods.size)
         return self._partitions[key]
-
-
-def _types(value: object) -> object:
-    return tuple(map(_types, value)) if type(value) is tuple else type(value)

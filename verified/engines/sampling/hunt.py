@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import itertools
 import random
+import tempfile
 from dataclasses import replace
 from typing import Any
 
 import hypothesis
-from hypothesis import HealthCheck, Phase, Verbosity, errors, settings
-from hypothesis import strategies as st
+from hypothesis import (
+    HealthCheck,
+    Phase,
+    Verbosity,
+    configuration,
+    errors,
+    settings,
+    strategies as st,
+)
 
 from verified.engines import concrete
 from verified.engines.inspection import unreached
-from verified.engines.sampling.lazy import LazyMonotone
+from verified.engines.sampling.drawing import settled
 from verified.engines.sampling.strategies import utility_functions
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
@@ -62,13 +70,15 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
         dice = random.Random(luck) if luck else None
         trials.append(concrete.run(claim, instance, detailed=False, dice=dice))
         if trials[-1].counterexample is not None:
-            whole = tuple(u.settled() if isinstance(u, LazyMonotone) else u for u in utilities)
-            failures.append(replace(instance, utilities=whole, choices=trials[-1].choices))
+            failures.append(settled(instance, trials[-1].choices))
             raise _Failed
 
     result = Result(claim.id, "random", agents, goods, Verdict.TESTED)
     try:
-        attempt()
+        # Hypothesis would leave its caches in the working directory.
+        with tempfile.TemporaryDirectory() as folder:
+            configuration.set_hypothesis_home_dir(folder)
+            attempt()
     except (_Failed, _SmallEnough):
         found = concrete.confirm(claim, failures[-1])
         return replace(result, verdict=Verdict.REFUTED, counterexample=found)

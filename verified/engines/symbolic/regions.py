@@ -110,7 +110,8 @@ class Regions:
         self, cell: Region, added: tuple[Literal, ...], literals: frozenset[Literal]
     ) -> Region | None:
         region = Region(literals, cell.samples)
-        if cell.edges is not None and all(self._is_edge(test, added) for test, _ in added):
+        # A region is shared by all cells with its literals, whichever functions they are about.
+        if cell.edges is not None and self._is_one_order(literals):
             region.edges = cell.edges
             for test, truth in added:
                 assert test.order is not None
@@ -135,8 +136,9 @@ class Regions:
         return region if self._solve(region) else None
 
     @staticmethod
-    def _is_edge(test: Constraint, added: tuple[Literal, ...]) -> bool:
-        return test.order is not None and test.functions == added[0][0].functions
+    def _is_one_order(literals: frozenset[Literal]) -> bool:
+        functions = {test.order and test.functions for test, _ in literals}
+        return len(functions) == 1 and None not in functions
 
     def _solve(self, region: Region) -> bool:
         theory, script, literals = self._theory, self._script, list(region.literals)
