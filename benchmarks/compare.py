@@ -45,7 +45,7 @@ def measure(tool: str, name: str, goods: int, levels: int) -> dict[str, Any]:
             result = check_plainly(claim, 3, goods, levels)
         else:
             job = jobs.Job(Found(claim), tool, 3, goods, levels if tool == "exhaustive" else None)
-            result = jobs.conclude(job, [jobs.Bench().work(job, (), float("inf"))])
+            result = jobs.conclude(job, [jobs.Bench().work(job, (), float("inf"), None)])
         if result.verdict != "holds":
             raise RuntimeError(f"{tool} says {result.verdict}")
         found = {each: getattr(result, each) for each in ("paths", "solver_calls", "profiles")}

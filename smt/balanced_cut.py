@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cache
 
 from verified import all_of, implies
-from verified.engines.encoding import Encoding, Line, Text, Valuer, when
+from verified.encoding import Encoding, Line, Text, Valuer, when
 
 
 def balanced_cut(

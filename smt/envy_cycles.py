@@ -12,7 +12,7 @@ from functools import partial
 from itertools import permutations
 
 from verified import EF1, all_of, any_of, ceil_log2, implies
-from verified.engines.encoding import Encoding, Goods, Parts, Text, negated
+from verified.encoding import Encoding, Goods, Parts, Text, negated
 
 CASES = ("bundles are rotated",)
 

@@ -3,7 +3,7 @@
 from itertools import combinations, permutations
 
 from verified import all_of
-from verified.engines.encoding import Encoding, Goods, Text
+from verified.encoding import Encoding, Goods, Text
 
 CASES = ("no goods are left over", "goods are left over")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from verified import Agent, Bundle, all_of, subsets
-from verified.engines.games import Asked, GameEncoding
+from verified.encoding import Asked, GameEncoding
 
 
 def halving(agents: Sequence[Agent], goods: Bundle, asked: Asked) -> bool:

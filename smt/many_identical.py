@@ -10,7 +10,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 from verified import all_of, any_of, ceil_log2, implies
-from verified.engines.encoding import Encoding, Line, Text, negated
+from verified.encoding import Encoding, Line, Text, negated
 
 Level = Fraction | int
 

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import permutations
 
 from verified import EF1, all_of, any_of
-from verified.engines.encoding import (
+from verified.encoding import (
     Encoding,
     Good,
     Goods,

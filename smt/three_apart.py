@@ -12,7 +12,7 @@ The proof leaves two gaps.
 from collections.abc import Sequence
 
 from verified import all_of, any_of
-from verified.engines.encoding import Encoding, Good, Goods, Line, Text, Valuer
+from verified.encoding import Encoding, Good, Goods, Line, Text, Valuer
 
 from . import three_identical
 from .balanced_cut import balanced_cut

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verified.engines.encoding import Encoding, Line, Text, Valuer
+from verified.encoding import Encoding, Line, Text, Valuer
 
 from .balanced_cut import balanced_cut
 

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import combinations, permutations
 
 from verified import EF1, all_of, any_of, ceil_log2, implies
-from verified.engines.encoding import Encoding, Line, Text, negated
+from verified.encoding import Encoding, Line, Text, negated
 
 CASES = ("fewer than two goods", "Step 2", "Step 3", "Step 4(a)", "Step 4(b)", "Step 4(c)")
 AGENTS = range(3)

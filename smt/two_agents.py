@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from verified.engines.encoding import Encoding, Line, Text
+from verified.encoding import Encoding, Line, Text
 
 CASES = ("no goods", "g goes left", "g goes right")
 

@@ -18,7 +18,7 @@ from verified import (
     max_queries,
 )
 from verified.algorithms.asking_everything import envy_free_split, greedy_cut_and_choose, splits
-from verified.model.listing import holds
+from verified.listing import holds
 
 
 def _envy_free_if_possible(agents: Sequence[Agent], bundles: Outcome) -> bool:

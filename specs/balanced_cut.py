@@ -14,7 +14,7 @@ from verified import (
     max_queries,
 )
 from verified.algorithms.balanced_cut import balanced_cut
-from verified.model.listing import holds
+from verified.listing import holds
 
 
 def _inequalities(agents: Sequence[Agent], blocks: Outcome) -> bool:

@@ -7,7 +7,7 @@ from verified import Additive, Agent, Allocation, Bundle, Claim, choose, claim, 
 from verified.algorithms.three_additive import trim_and_choose
 from verified.algorithms.three_identical import three_blocks
 from verified.algorithms.two_agents import cut_and_choose
-from verified.model.listing import holds
+from verified.listing import holds
 
 from .three_additive import repaired
 from .three_apart import lemma_4_3

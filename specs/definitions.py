@@ -20,7 +20,7 @@ from verified import (
     claim,
     implies,
 )
-from verified.model.listing import holds
+from verified.listing import holds
 
 
 def any_allocation(agents: Sequence[Agent], goods: Bundle) -> list[list[int]]:

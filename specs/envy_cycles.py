@@ -2,7 +2,7 @@
 
 from verified import EF1, Monotone, claim, k_valued, max_queries
 from verified.algorithms.envy_cycles import good_by_good, most_queries_by_runs, run_by_run
-from verified.model.listing import holds
+from verified.listing import holds
 
 K = 3
 

@@ -2,7 +2,7 @@
 
 from verified import EF1, LargerPreferred, claim, max_queries
 from verified.algorithms.larger_preferred import equal_sizes
-from verified.model.listing import holds
+from verified.listing import holds
 
 theorem_5_2 = claim(
     id="theorem-5.2",

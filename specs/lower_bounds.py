@@ -10,9 +10,7 @@ from verified.algorithms.asking_everything import envy_free_split, greedy_cut_an
 from verified.algorithms.envy_cycles import good_by_good, run_by_run
 from verified.algorithms.lower_bounds import AllAlike, Halving, NearlyEqual, UnequalHalves
 from verified.algorithms.two_agents import cut_and_choose
-from verified.model.listing import holds
-from verified.model.lower_bounds import LowerBound
-from verified.model.results import MOST_GOODS
+from verified.listing import MOST_GOODS, LowerBound, holds
 
 
 def _some_split_ties(agents: Sequence[Agent], goods: Bundle) -> bool:

@@ -30,7 +30,7 @@ from verified.algorithms.many_identical import (
     most_queries,
     trims_to,
 )
-from verified.model.listing import holds, refuted
+from verified.listing import holds, refuted
 
 TOP = 7
 

@@ -2,7 +2,7 @@
 
 from verified import EF1, Additive, claim, max_queries
 from verified.algorithms.round_robin import take_turns
-from verified.model.listing import holds
+from verified.listing import holds
 
 round_robin = claim(
     id="round-robin",

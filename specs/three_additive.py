@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from verified import EF1, Additive, ceil_log2, claim, max_queries
 from verified.algorithms.three_additive import trim_and_choose, trim_and_choose_as_printed
-from verified.model.listing import holds, refuted
+from verified.listing import holds, refuted
 
 from .three_apart import in_turn, lemma_4_3
 from .three_identical import lemma_4_2

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verified import EF1, Additive, Agent, Bundle, Property, all_of, ceil_log2, claim, max_queries
 from verified.algorithms.three_apart import heaviest_first, keep_apart
-from verified.model.listing import holds
+from verified.listing import holds
 
 from .three_identical import lemma_4_2, lemma_4_4_repaired, small_ends
 

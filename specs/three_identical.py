@@ -22,7 +22,7 @@ from verified import (
     max_queries,
 )
 from verified.algorithms.three_identical import three_blocks
-from verified.model.listing import holds, refuted
+from verified.listing import holds, refuted
 
 lemma_4_2 = claim(
     id="lemma-4.2",

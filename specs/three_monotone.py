@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from verified import EF1, Contiguous, Monotone, ceil_log2, claim, max_queries
 from verified.algorithms.three_monotone import moving_knives
-from verified.model.listing import holds
+from verified.listing import holds
 
 theorem_4_6 = claim(
     id="theorem-4.6",

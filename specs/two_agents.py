@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from verified import EF1, Contiguous, Monotone, Property, all_of, ceil_log2, claim, max_queries
 from verified.algorithms.two_agents import cut_and_choose, ends_apart
-from verified.model.listing import holds, refuted
+from verified.listing import holds, refuted
 
 # One search with two queries a probe, two queries to place g, and two for the chooser.
 QUERIES = max_queries(lambda m, n: 2 * ceil_log2(m) + 4)

@@ -1,7 +1,7 @@
 from fractions import Fraction
 
 from verified import EF1, Additive, Agent, Bundle, Oracle, Outcome, claim
-from verified.model.utilities import AdditiveUtility
+from verified.model.set_functions import AdditiveUtility
 
 
 def stated(algorithm, **how):

@@ -1,4 +1,5 @@
 from .api.adapters import from_fairpyx as from_fairpyx
+from .api.allocating import allocate as allocate, audit as audit
 from .api.certificates import recheck as recheck
 from .api.checking import (
     Interrupted as Interrupted,
@@ -7,14 +8,13 @@ from .api.checking import (
     prove as prove,
     replay as replay,
 )
-from .api.dividing import allocate as allocate, audit as audit
 from .api.enumeration import (
     count_functions as count_functions,
     enumerate_functions as enumerate_functions,
 )
 from .api.games import Unsettled as Unsettled, optimal as optimal, play as play
 from .certificates.checker import Rejected as Rejected
-from .division.dividing import Division as Division
+from .division.confirming import Division as Division
 from .engines.sampling.strategies import utility_functions as utility_functions
 from .files.counterexamples import (
     load_counterexample as load_counterexample,
@@ -74,6 +74,7 @@ from .model.primitives import (
     ceil_log2 as ceil_log2,
     choose as choose,
     fold as fold,
+    invariant as invariant,
     search as search,
     step as step,
     subroutine as subroutine,

@@ -6,7 +6,7 @@ import pytest
 from tests.helpers import additive_agents, has
 from verified import EF1
 from verified.division.interview import Interview
-from verified.model.valuations import Valuations
+from verified.model.named_values import Valuations
 
 
 class People:

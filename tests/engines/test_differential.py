@@ -54,7 +54,8 @@ def test_symbolic_lazy_and_plain_agree(seed):
     plain = check_plainly(claim, 2, 3, levels)
     [lazy], [symbolic] = check(claim, goods=3, levels=levels).results, check(claim, goods=3).results
     assert (lazy.profiles, lazy.failing_profiles) == (plain.profiles, plain.failing_profiles)
-    assert lazy.verdict == symbolic.verdict == plain.verdict
+    [merged] = check(claim, goods=3, engine="merged").results
+    assert lazy.verdict == symbolic.verdict == plain.verdict == merged.verdict
     total = replace(claim, ensures=())
     worst = [
         check(total, goods=3, **how).results[0].max_queries for how in ({}, {"levels": levels})

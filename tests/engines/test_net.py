@@ -6,9 +6,9 @@ import verified as v
 from tests.helpers import stated
 from verified.algorithms.two_agents import cut_and_choose
 from verified.engines import encoding
-from verified.engines.every_m.ledger import Ledger
 from verified.engines.net import MISSED
 from verified.engines.paths import explorer
+from verified.engines.reader.solving.ledger import Ledger
 from verified.engines.symbolic import existence
 
 _UNFAIR = stated(lambda agents, goods: (goods, goods[:0]))

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from verified import InputError
-from verified.files.valuations import from_data, read_valuations
+from verified.files.named_values import from_data, read_valuations
 
 CLEAN = "agent,Sofa,Café\nAnn,1200.50,0\nBjörn,800,2500.25\n"
 WANTED = {"Ann": {"Sofa": 1200.5, "Café": 0}, "Björn": {"Sofa": 800, "Café": 2500.25}}

@@ -8,7 +8,7 @@ import pytest
 
 import verified as v
 from tests.helpers import additive_agents, has, stated
-from verified.model.utilities import AdditiveUtility
+from verified.model.set_functions import AdditiveUtility
 
 HALF = Fraction(1, 2)
 

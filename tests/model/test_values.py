@@ -4,14 +4,28 @@ from fractions import Fraction
 from hypothesis import given, strategies as st
 
 from verified.model.observer import Observer, current
-from verified.model.values import Value, unknown
+from verified.model.values import Value, symbolic
+from verified.terms import evaluation
+from verified.terms.language import REAL, variable
+
+
+def ratio(one, other):
+    try:
+        return one / other
+    except ZeroDivisionError:
+        return one**2
+
 
 numbers = st.fractions(-4, 4, max_denominator=3)
 leaves = st.sampled_from("xyz") | numbers
 trees = st.recursive(
     leaves,
     lambda inner: (
-        st.tuples(st.sampled_from([operator.add, operator.sub, max, min]), inner, inner)
+        st.tuples(
+            st.sampled_from([operator.add, operator.sub, operator.mul, ratio, max, min]),
+            inner,
+            inner,
+        )
         | st.tuples(st.sampled_from([operator.neg, abs]), inner)
         | st.tuples(st.just(operator.mul), numbers, inner)
         | st.tuples(st.just(operator.truediv), inner, numbers.filter(bool))
@@ -28,10 +42,10 @@ class At(Observer):
     def number(self, value):
         if type(value) is not Value:
             return Fraction(value)
-        return value.constant + sum(k * self.point[name] for name, k in value.terms.items())
+        return Fraction(self.truth(value._term), self.truth(value._over))
 
-    def at_least(self, left, right):
-        return self.number(left) >= self.number(right)
+    def truth(self, term):
+        return evaluation.evaluate(term, lambda unknown: self.point[unknown.data[0]])
 
 
 def evaluate(tree, names):
@@ -42,7 +56,7 @@ def evaluate(tree, names):
 
 @given(trees, trees, st.fixed_dictionaries(dict.fromkeys("xyz", numbers)))
 def test_symbolic_arithmetic_is_concrete_arithmetic(one, other, point):
-    observer, symbols = At(point), {name: unknown(name) for name in point}
+    observer, symbols = At(point), {name: symbolic(variable(REAL, name)) for name in point}
     token = current.set(observer)
     try:
         left, right = evaluate(one, symbols), evaluate(other, symbols)

@@ -4,8 +4,8 @@ import pytest
 
 import verified
 from tests.mutation.mutants import judge, mutants
-from verified.engines.every_m import refuting
 from verified.engines.net import Catch
+from verified.engines.reader import refuting
 
 ALL = list(mutants())
 # Some mutants of the envy cycles loop for ever, which only the time-out ends.

@@ -10,7 +10,7 @@ import pytest
 from verified import Bundle, Instance, Property, Verdict, all_of, subsets
 from verified.engines.concrete import in_scope, run
 from verified.engines.encoding import admits, check
-from verified.model.utilities import AdditiveUtility, MonotoneUtility
+from verified.model.set_functions import AdditiveUtility, MonotoneUtility
 from verified.running.catalogue import encodings
 
 NAMES = sorted(encodings())

@@ -5,7 +5,7 @@ import pytest
 import verified
 from verified import check, max_blocks, paper_claims
 from verified.engines import concrete
-from verified.model.utilities import AdditiveUtility
+from verified.model.set_functions import AdditiveUtility
 from verified.running.catalogue import listings
 
 PUBLISHED = """definition-2.1 footnote-nonmonotone footnote-blocks theorem-3.1 proposition-3.2

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from verified import Allocation, Bundle
 from verified.algorithms.null_space import unnoticed_change
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility
+from verified.model.set_functions import AdditiveUtility, MonotoneUtility, StoredUtility
 
 Completions = Iterator[tuple[StoredUtility, ...]]
 

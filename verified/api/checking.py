@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from verified.files.access import PathLike, require_distinct
@@ -136,11 +137,12 @@ def _report(
     jobs = [job for series in plan for job in series]
     found = {job.found.claim.id: job.found for job in jobs}
     evidence.require_possible(jobs)
+    plan = [[replace(job, evidence=evidence.wanted_of(job)) for job in series] for series in plan]
     results, notes, interrupted = execute(plan, means)
     problem = None
     try:
         if not interrupted:
-            evidence.gather(results, found, means.timeout)
+            evidence.gather(results, means.timeout)
     except KeyboardInterrupt:
         interrupted = True
     except InputError as error:

@@ -5,32 +5,63 @@ from __future__ import annotations
 import gzip
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
-from functools import reduce
+from dataclasses import asdict, replace
+from functools import partial, reduce
 from typing import Any
 
 from verified.certificates import checker
 from verified.certificates.checker import Event, Form, Literal, Statement
 from verified.certificates.reasons import Reasons
 from verified.certificates.tracing import Trace, statement_of
-from verified.engines.paths.constraints import Constraints, set_value
+from verified.engines.inspection import unreached
+from verified.engines.paths.explorer import Explorer
+from verified.engines.paths.variables import set_value
 from verified.engines.symbolic.regions import Regions
 from verified.model.bundle import from_mask
 from verified.model.claims import Claim
-from verified.model.errors import InputError, SuiteError, Undecided
+from verified.model.errors import InputError, Undecided
+from verified.model.results import Result, Verdict
+from verified.model.values import value_term
+from verified.terms.language import Term, at_least, is_known, not_
 
 MOST_NODES = 5_000_000
 
 
-def certificate(sizes: Iterable[tuple[Claim, int, int]]) -> bytes:
-    """The file for some claims, each with a number of agents and of goods."""
-    checks = []
-    for claim, agents, goods in sizes:
-        try:
-            checks.append(_Builder(claim, statement_of(claim, agents, goods)).build())
-        except Undecided as reason:
-            raise InputError(f"no certificate can be made for {claim.id}: {reason}") from None
-    text = json.dumps({"format": checker.FORMAT, "checks": checks}, separators=(",", ":"))
+class _Unfair(Exception):
+    """Some leaf has no reason."""
+
+
+def certified(claim: Claim, agents: int, goods: int) -> Result | None:
+    """A verdict that comes with its part of a certificate. None: the claim is not shown to hold."""
+    statement = statement_of(claim, agents, goods)
+    builder, problem = _Builder(claim, statement), None
+    try:
+        text = json.dumps(builder.build(), separators=(",", ":"))
+        shown = checker.established(json.loads(text))
+    except (_Unfair, checker.Rejected, checker.Malformed, Undecided) as reason:
+        problem = reason
+    if problem is not None or builder.stepped:
+        # A certificate has no word on steps, and none on why a claim fails.
+        regions = partial(Regions, claim.utilities, claim.functions(agents), goods)
+        walked = Explorer(claim, agents, goods, regions).explore((), None)[0]
+        if walked.counterexample or walked.undecided:
+            return None
+    if problem is not None:
+        raise InputError(f"no certificate can be made for {claim.id}: {problem}")
+    return replace(
+        Result(claim.id, "symbolic", agents, goods, Verdict.HOLDS),
+        scope=f"all {statement.utilities} utilities",
+        paths=shown.leaves,
+        max_queries=shown.most_queries,
+        query_bound=statement.query_bound,
+        max_blocks=builder.blocks,
+        unreached=unreached(claim, builder.reached),
+        scripts=(("certificate", text),),
+    )
+
+
+def certificate(checks: Iterable[str]) -> bytes:
+    text = f'{{"format":{checker.FORMAT},"checks":[{",".join(checks)}]}}'
     return gzip.compress(text.encode(), mtime=0)
 
 
@@ -39,8 +70,9 @@ class _Builder:
         self._claim, self._statement = claim, statement
         self._reasons = Reasons(statement.utilities)
         self._regions = Regions(claim.utilities, claim.functions(statement.agents), statement.goods)
-        self._constraints = Constraints()
-        self._atoms: dict[Form, Any] = {}
+        self.reached: set[str] = set()
+        self.stepped, self.blocks = False, 0
+        self._atoms: dict[Form, Term] = {}
 
     def build(self) -> dict[str, Any]:
         tree: list[list[Any]] = []
@@ -80,6 +112,10 @@ class _Builder:
         trace = Trace(self._claim, self._statement, answer)
         tree.extend(["ask", *each] for each in list(trace.events)[len(events) :])
         known = _literals(trace.events)
+        self.reached |= trace.reached
+        self.stepped |= trace.stepped
+        asked = (len(from_mask(s).runs) for f, s in trace.events if type(f) is int)
+        self.blocks = max([self.blocks, *asked])
         owed = checker.obligations(self._statement, trace.bundles)
         lemmas = [self._reason(known, unfair) for _, unfair in owed]
         tree.append(["leaf", trace.bundles, len(trace.events) - len(known), lemmas])
@@ -93,25 +129,28 @@ class _Builder:
     def _reason(self, known: list[Literal], new: list[Literal]) -> int:
         lemma = self._reasons.against(_related(known, new)[0], new)
         if lemma is None:
-            raise SuiteError(f"{self._claim.id} was found to hold, but a leaf has no reason")
+            raise _Unfair
         return lemma
 
     def _possible(self, literals: list[Literal]) -> bool:
         related, functions = _related(literals, literals[-1:])
         cell: Any = reduce(self._regions.join, map(self._regions.root, functions))
         for test, truth in related:
-            atom = self._atom(test)
-            if type(atom) is not bool:
-                cell = self._regions.narrow(cell, atom[0], truth)
-            if cell is None or atom is (not truth):
+            literal = self._atom(test) if truth else not_(self._atom(test))
+            cell = (
+                (cell if literal else None)
+                if is_known(literal)
+                else self._regions.narrow(cell, literal)
+            )
+            if cell is None:
                 return False
         return True
 
-    def _atom(self, test: Form) -> Any:
+    def _atom(self, test: Form) -> Term:
         if test not in self._atoms:
             additive = self._claim.utilities.additive
-            parts = (k * set_value(f, from_mask(s), additive=additive) for (f, s), k in test[0])
-            self._atoms[test] = self._constraints.at_least(sum(parts), -test[1])
+            parts = (k * set_value(f, additive, from_mask(s)) for (f, s), k in test[0])
+            self._atoms[test] = at_least(value_term(sum(parts)), -test[1])
         return self._atoms[test]
 
 

@@ -87,16 +87,20 @@ def recheck(path: str, codes: Codes | None = None) -> list[Established]:
     checks = _list(_field(document, "checks"), "the checks")
     if not checks:
         raise Rejected("it holds no check")
-    statements, established, faults = list(map(_statement, checks)), [], []
+    statements, shown, faults = list(map(_statement, checks)), [], []
     follows = codes(statements) if codes else [None] * len(checks)
     for check, s, follow in zip(checks, statements, follows, strict=True):
         try:
-            established.append(_Check(s, check).walk(follow))
+            shown.append(_Check(s, check).walk(follow))
         except Rejected as fault:
             faults.append(f"{ascii(s.claim)[1:-1]}, n = {s.agents}, m = {s.goods}: {fault}")
     if faults:
         raise Rejected("\n".join(faults))
-    return established
+    return shown
+
+
+def established(check: Any) -> Established:
+    return _Check(_statement(check), check).walk(None)
 
 
 def obligations(statement: Statement, bundles: list[int]) -> Iterator[tuple[str, list[Literal]]]:

@@ -9,7 +9,8 @@ from math import lcm
 from typing import Any
 
 from verified.certificates.checker import Form, Literal, Value, coordinates, form
-from verified.engines.solver import Script, numeral
+from verified.engines.solver import Script
+from verified.terms.smtlib import numeral
 
 
 class Reasons:

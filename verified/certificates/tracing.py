@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
-from math import gcd, lcm
 from typing import Any
 
 from verified.certificates.checker import (
@@ -22,10 +21,11 @@ from verified.model.claims import Claim
 from verified.model.classes import Additive, Monotone
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer, current
-from verified.model.oracle import ZERO, Agent, require_goods
+from verified.model.oracle import ZERO, agents_with, require_goods
 from verified.model.properties import EF, EF1, EFX, Contiguous, InOrder
 from verified.model.source import describe_error
-from verified.model.values import linear_sum, unknown
+from verified.model.values import symbolic
+from verified.terms.language import Term, summands, value
 
 
 def statement_of(claim: Claim, agents: int, goods: int) -> Statement:
@@ -56,9 +56,11 @@ def statement_of(claim: Claim, agents: int, goods: int) -> Statement:
 class Trace(Observer):
     def __init__(self, claim: Claim, statement: Statement, answer: Callable[[Trace, Form], bool]):
         self.events: dict[Event, None] = {}
+        self.reached: set[str] = set()
+        self.stepped, self._claim = False, claim
         self._goods, self._answer = statement.goods, answer
         functions = claim.functions(statement.agents)
-        agents = [Agent(partial(self._value, i % functions)) for i in range(statement.agents)]
+        agents = agents_with([partial(self._value, f) for f in range(functions)], statement.agents)
         token = current.set(self)
         try:
             returned = islice(claim.run(agents, Bundle(range(self._goods)), ()), len(agents) + 1)
@@ -70,19 +72,24 @@ class Trace(Observer):
         if self.undecided is not None:
             raise self.undecided
 
-    def at_least(self, left: Any, right: Any) -> bool:
-        terms, constant = linear_sum(((1, left), (-1, right)))
-        if not terms:
-            return constant >= 0
-        scale = lcm(constant.denominator, *(each.denominator for each in terms.values()))
-        whole, *factors = (int(each * scale) for each in (constant, *terms.values()))
-        divisor = gcd(whole, *factors)
-        test = form(
-            {v: k // divisor for v, k in zip(terms, factors, strict=True)}, whole // divisor
-        )
+    def truth(self, atom: Term) -> bool:
+        if atom.op == "not":
+            return not self.truth(atom.args[0])
+        parts, constant = summands(atom.args[0])
+        factors = {each.data: int(k) for k, each in parts}
+        if None in factors:
+            self.give_up("a certificate does not cover products of values")
+        test = form(factors, int(constant))
         if (test, True) not in self.events and (test, False) not in self.events:
             self.events[test, self._answer(self, test)] = None
         return (test, True) in self.events
+
+    def case(self, name: str) -> None:
+        self.reached.add(name)
+
+    def step(self, name: str, statement: Callable[[], bool]) -> None:
+        self.reached.add(name)
+        self.stepped = self.stepped or self._claim.checks_step(name, statement)
 
     def choose(self, count: int) -> int:
         self.give_up("a certificate does not cover `choose`")
@@ -93,7 +100,7 @@ class Trace(Observer):
             return ZERO
         require_goods(bundle, self._goods)
         self.events[function, bundle.mask] = None
-        return unknown((function, bundle.mask))
+        return symbolic(value(function, bundle.mask))
 
     def _mask(self, goods: Iterable[int]) -> int:
         listed = list(islice(goods, self._goods + 1))

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from verified.cli import checks, dividing, functions, games
+from verified.cli import checks, functions, games, real_goods
 from verified.cli.terminal import complain
 from verified.model.errors import InputError, SuiteError, Undecided
 
@@ -52,8 +52,8 @@ app.command()(checks.recheck)
 app.command("enumerate")(functions.enumerate_functions)
 app.command()(games.play)
 app.command()(games.optimal)
-app.command()(dividing.allocate)
-app.command()(dividing.audit)
+app.command()(real_goods.allocate)
+app.command()(real_goods.audit)
 
 
 def main() -> None:

@@ -65,7 +65,10 @@ def check(
     agents: options.Agents = None,
     engine: Annotated[
         str | None,
-        Option(metavar="NAME", help="symbolic (default), encoding, exhaustive, random, adversary."),
+        Option(
+            metavar="NAME",
+            help="symbolic (default), merged, encoding, exhaustive, random, adversary.",
+        ),
     ] = None,
     levels: options.Levels = None,
     seed: Annotated[int, Option(metavar="N", help="For the random engine.")] = 0,

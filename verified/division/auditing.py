@@ -14,7 +14,7 @@ from typing import Any
 
 from verified.model.allocations import all_allocations
 from verified.model.bundle import Allocation, Bundle
-from verified.model.valuations import Valuations, decimal_text
+from verified.model.named_values import Valuations, decimal_text
 
 MOST_TRIED = 20_000
 """MMS and Pareto optimality are settled by trying every allocation."""

@@ -7,8 +7,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Protocol
 
-from verified.engines.solver import Script, numeral
+from verified.engines.solver import Script
 from verified.model.bundle import Bundle
+from verified.terms.smtlib import numeral
 
 Said = Sequence[tuple[Bundle, Fraction]]
 

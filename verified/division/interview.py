@@ -7,15 +7,15 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from verified.division.confirming import Division, divide
 from verified.division.deduction import Deduction, FromAdditivity, FromMonotonicity, Said
-from verified.division.dividing import Division, divide
 from verified.files.access import PathLike, require_writable
 from verified.files.answers import Answer, load_answers, save_answers
 from verified.files.numbers import written
 from verified.model.bundle import Allocation, Bundle
 from verified.model.errors import InputError
+from verified.model.named_values import Valuations, decimal_text
 from verified.model.notation import counted
-from verified.model.valuations import Valuations, decimal_text
 
 
 class _Undone(Exception):

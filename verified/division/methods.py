@@ -14,12 +14,12 @@ from verified.model.bundle import Allocation, Bundle
 from verified.model.claims import Claim
 from verified.model.classes import LargerPreferred
 from verified.model.errors import InputError
+from verified.model.named_values import Valuations
 from verified.model.names import nearest
 from verified.model.notation import counted
 from verified.model.oracle import Agent
 from verified.model.results import Verdict
-from verified.model.utilities import AdditiveUtility
-from verified.model.valuations import Valuations
+from verified.model.set_functions import AdditiveUtility
 from verified.running.catalogue import listings
 
 # Of two with the same bound, the earlier is taken.

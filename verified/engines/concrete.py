@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,23 +10,35 @@ from functools import partial
 from random import Random
 from typing import Any
 
+from verified.engines import invariants
 from verified.engines.explaining import explain, formal_agents, formal_value
+from verified.engines.guesses import Guess, Moment, Watch, Watched
 from verified.engines.partition import Broken, as_partition
 from verified.model.allocations import all_allocations
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
-from verified.model.conditions import RAISED, as_formula
+from verified.model.conditions import as_term
 from verified.model.errors import InputError, Undecided
 from verified.model.existence import SomeAllocation, wanted_by
 from verified.model.notation import counted, set_text
-from verified.model.observer import Observer, current
+from verified.model.observer import INVARIANT, Observer, current
 from verified.model.oracle import Agent, Oracle, agents_with
 from verified.model.properties import BlockBound, Outcome, Property, QueryBound
 from verified.model.results import Counterexample, Instance, Query
 from verified.model.source import caller_line, describe_error, is_library
+from verified.model.statements import RAISED
 
 ALGORITHM_ERRORS = (Exception, SystemExit)
 """What an algorithm can raise that counts against it."""
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What a proof has assumed, beside the invariants that are written in the code."""
+
+    lemmas: tuple[Claim, ...]
+    inferred: Mapping[tuple[str, int], tuple[Watched, Sequence[Guess]]]
+    """By the file and the line of a loop."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +84,7 @@ def evaluate(statement: Callable[[], bool]) -> bool:
     """The truth of a statement about concrete agents. Its faults are not the algorithm's."""
     token = current.set(Observer())
     try:
-        return bool(as_formula(statement()))
+        return bool(as_term(statement()))
     except Exception as error:
         raise Undecided(f"{RAISED} {describe_error(error)}") from None
     finally:
@@ -104,18 +116,18 @@ def run(
     *,
     detailed: bool = True,
     dice: Random | None = None,
-    audit: Sequence[Claim] | None = None,
+    audit: Audit | None = None,
     backwards: bool = False,
 ) -> Trial:
     """Run the algorithm and judge it. Without `detailed`, a counterexample has no explanation.
 
     A choice that the instance does not record is left to the `dice`, or else is the first option.
-    An `audit` also evaluates what a proof takes from invariants and from those lemmas.
+    An `audit` also evaluates what a proof takes from invariants and from lemmas.
     `backwards` turns round the order in which a set holds agents.
     """
-    watched = _ConcreteRun(claim, instance, detailed, dice, audit)
+    watched = _ConcreteRun(claim, instance, detailed, dice)
     allocation, broken = watched.execute(backwards)
-    if watched.put_off:
+    if watched.put_off or (audit and allocation is not None):
         # A user's step could leave a value in a cache, so it is checked in a run of its own.
         repeated = replace(instance, choices=tuple(watched.made))
         stepping = _ConcreteRun(claim, repeated, detailed, None, audit, stepping=True)
@@ -191,7 +203,7 @@ class _ConcreteRun(Observer):
     instance: Instance
     detailed: bool
     dice: Random | None = None
-    audit: Sequence[Claim] | None = None
+    audit: Audit | None = None
     stepping: bool = False
     """Whether the user's steps are checked, and not `put_off`."""
     put_off: bool = False
@@ -245,9 +257,27 @@ class _ConcreteRun(Observer):
     def case(self, name: str) -> None:
         self.reached.add(name)
 
+    def checks(self, name: str, statement: Callable[[], bool]) -> bool:
+        return self.claim.checks_step(name, statement)
+
+    def read(self, function: Any) -> Any:
+        return invariants.call(function) if self.stepping else function
+
+    def invariant(self, statement: Callable[[], bool]) -> None:
+        if self.audit and not self.checks(INVARIANT, statement):
+            self._note("an invariant", statement)
+        super().invariant(statement)
+
+    def guesses(self, file: str, line: int) -> Watch | None:
+        if not self.audit or (file, line) not in self.audit.inferred:
+            return None
+        goods = Bundle(range(self.instance.goods))
+        moment = partial(Moment, self.claim, self._free, goods)
+        return Watch(*self.audit.inferred[file, line], moment, goods, self._note)
+
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         self.reached.add(name)
-        if not self.claim.checks_step(name, statement):
+        if not self.checks(name, statement):
             return
         if not (self.stepping or is_library(getattr(statement, "__code__", None))):
             self.put_off = True
@@ -261,7 +291,9 @@ class _ConcreteRun(Observer):
             self.stop(undecided)
         finally:
             self.answer = self._query
-        self.broken = self.broken or Broken(f'step "{name}"', f"at {caller_line()}", *reasons)
+        self.broken = self.broken or Broken(
+            name if name == INVARIANT else f'step "{name}"', f"at {caller_line()}", *reasons
+        )
         raise self.broken
 
     def fold(self, goods: Any, state: Any, body: Any, invariant: Any) -> Any:
@@ -274,8 +306,8 @@ class _ConcreteRun(Observer):
         return state
 
     def call(self, subroutine: Any, arguments: tuple[Any, ...]) -> Any:
-        result = subroutine.function(*arguments)
-        for lemma in self.audit or ():
+        result = super().call(subroutine, arguments)
+        for lemma in self.audit.lemmas if self.audit else ():
             if lemma.algorithm is subroutine and len(arguments) == 2 + lemma.designated:
                 self._note(f"the lemma {lemma.id}", partial(bears_out, lemma, arguments, result))
         return result

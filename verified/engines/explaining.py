@@ -2,25 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from verified.model.bundle import as_bundle, from_runs
-from verified.model.conditions import (
-    AllOf,
-    AnyOf,
-    AtLeast,
-    Branch,
-    Formula,
-    Labelled,
-    Not,
-    formalise,
-)
 from verified.model.errors import Undecided
 from verified.model.notation import set_text
-from verified.model.oracle import Agent
+from verified.model.oracle import Agent, agents_with
 from verified.model.results import Instance
-from verified.model.values import Value, unknown
+from verified.model.statements import Branch, Formula, formalise
+from verified.model.values import symbolic
+from verified.terms import language as terms
+from verified.terms.evaluation import evaluate
+from verified.terms.language import Term
 
 # More lines than these are no longer checked by hand; `verified replay` has the whole instance.
 _MOST_LINES = 80
@@ -28,20 +23,21 @@ _MOST_LINES = 80
 
 def formal_value(agent: int, goods: Iterable[int]) -> Any:
     """The unknown that `explain` prints as `u0({1, 2})`."""
-    return unknown((agent, as_bundle(goods).key))
+    return symbolic(terms.value(agent, as_bundle(goods).key))
 
 
 def formal_agents(count: int) -> list[Agent]:
-    def agent(index: int) -> Agent:
-        return Agent(lambda goods: formal_value(index, goods))
-
-    return [agent(index) for index in range(count)]
+    return agents_with([partial(formal_value, agent) for agent in range(count)], count)
 
 
 def explain(statement: Callable[[], bool], instance: Instance) -> tuple[str, ...]:
     """The comparisons that make `statement`, a statement about formal values, false."""
     try:
-        lines = list(islice(_Reader(instance).reasons(formalise(statement)), _MOST_LINES + 1))
+        lines = list(
+            islice(
+                _Reader(instance).reasons(formalise(statement, explaining=True)), _MOST_LINES + 1
+            )
+        )
     except Undecided:
         return ()  # The concrete run has failed all the same; it only cannot be put as a formula.
     return (*lines[:_MOST_LINES], "...") if len(lines) > _MOST_LINES else tuple(lines)
@@ -49,73 +45,67 @@ def explain(statement: Callable[[], bool], instance: Instance) -> tuple[str, ...
 
 class _Reader:
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        self.instance, self._known = instance, dict[Term, Any]()
 
-    def number(self, side: Any) -> Fraction:
-        if type(side) is not Value:
-            return Fraction(side)
-        return Fraction(side.constant) + sum(
-            factor * self.instance.utility_of(agent)(from_runs(key))
-            for (agent, key), factor in side.terms.items()
+    def at(self, term: Term) -> Any:
+        return evaluate(
+            term, lambda u: self.instance.utility_of(u.data[0])(from_runs(u.data[1])), self._known
         )
-
-    def true(self, formula: Formula) -> bool:
-        match formula:
-            case AtLeast(left, right):
-                return self.number(left) >= self.number(right)
-            case Not(part):
-                return not self.true(part)
-            case AllOf(parts):
-                return all(map(self.true, parts))
-            case AnyOf(parts):
-                return any(map(self.true, parts))
-            case Labelled(_, part):
-                return self.true(part)
-            case Branch(test):
-                return self.true(formula.then if self.true(test) else formula.otherwise)
-        return formula is True
 
     def reasons(self, formula: Formula) -> Iterator[str]:
         """The comparisons that give `formula` the truth value that it has."""
-        match formula:
-            case AtLeast(left, right):
-                sign = ">=" if self.true(formula) else "<"
-                first = [*self.spelled(left), self.number(left)]
-                second = [self.number(right), *self.spelled(right)]
-                yield f"{' = '.join(map(str, first))} {sign} {' = '.join(map(str, second))}"
-            case Not(part):
-                yield from self.reasons(part)
-            case AllOf(parts) | AnyOf(parts):
-                truth = self.true(formula)
-                for each in _in_reading_order([p for p in parts if self.true(p) == truth]):
-                    yield from self.reasons(each)
-            case Labelled(label, part) if not self.true(part):
-                lines = list(islice(self.reasons(part), _MOST_LINES + 1))
-                if len(lines) == 1:
-                    yield f"{label}: {lines[0]}"
-                else:
-                    yield from (f"{label}:", *(f"  {line}" for line in lines))
-            case Labelled(_, part):
-                yield from self.reasons(part)
-            case Branch(test):
-                yield from self.reasons(test)
-                yield from self.reasons(formula.then if self.true(test) else formula.otherwise)
-
-    def spelled(self, side: Any) -> list[str]:
-        if type(side) is not Value:
-            return []
-        terms = [
-            ("" if factor == 1 else "-" if factor == -1 else f"{factor} ")
-            + f"u{agent}({set_text(from_runs(key))})"
-            for (agent, key), factor in side.terms.items()
-        ]
-        constant = [str(side.constant)] if side.constant else []
-        return [" + ".join(terms + constant).replace("+ -", "- ")]
+        if isinstance(formula, Branch):
+            yield from self.reasons(formula.test)
+            yield from self.reasons(formula.then if self.at(formula.test) else formula.otherwise)
+        elif formula.op == "nonnegative":
+            left, right = _sides(formula.args[0])
+            first, second = [*_spelled(left), self.at(left)], [self.at(right), *_spelled(right)]
+            sign = ">=" if self.at(formula) else "<"
+            yield f"{' = '.join(map(str, first))} {sign} {' = '.join(map(str, second))}"
+        elif formula.op == "labelled" and not self.at(formula):
+            lines = list(islice(self.reasons(formula.args[0]), _MOST_LINES + 1))
+            if len(lines) == 1:
+                yield f"{formula.data}: {lines[0]}"
+            else:
+                yield from (f"{formula.data}:", *(f"  {line}" for line in lines))
+        else:
+            deciding = formula.args
+            if formula.op == "and":
+                deciding = tuple(p for p in formula.args if self.at(p) == self.at(formula))
+            for each in _in_reading_order(deciding):
+                yield from self.reasons(each)
 
 
-def _in_reading_order(parts: Sequence[Formula]) -> list[Formula]:
+def _sides(gap: Term) -> tuple[Term, Term]:
+    """`gap >= 0` as a comparison of two sums with no minus sign, of which the first is simple."""
+    atoms, constant = terms.summands(gap)
+    parts = [*atoms, (constant, terms.number(1, terms.REAL))]
+    unit = next((k for k, _ in parts[:-1] if k > 0), -parts[0][0])
+    left, right = (
+        terms.linear(terms.REAL, [(Fraction(abs(k), unit), a) for k, a in parts if k * sign > 0])
+        for sign in (1, -1)
+    )
+    return left, right
+
+
+def _spelled(side: Term) -> list[str]:
+    return [] if side.constant is not None else [_text(side)]
+
+
+def _text(term: Term) -> str:
+    if term.op == "value":
+        return f"u{term.data[0]}({set_text(from_runs(term.data[1]))})"
+    if term.op == "product":
+        return " * ".join(f"({_text(f)})" if f.op == "sum" else _text(f) for f in term.args)
+    atoms, constant = terms.summands(term)
+    parts = [("" if k == 1 else "-" if k == -1 else f"{k} ") + _text(atom) for k, atom in atoms]
+    return " + ".join(parts + [str(constant)] * bool(constant)).replace("+ -", "- ")
+
+
+def _in_reading_order(parts: Sequence[Term]) -> list[Term]:
     """`some_good` tries the last good first, but a reader expects the goods to ascend."""
-    labels = [part.label if isinstance(part, Labelled) else "" for part in parts]
+    bare = [part.args[0] if part.op == "not" else part for part in parts]
+    labels = [part.data if part.op == "labelled" else "" for part in bare]
     if not all(label.startswith("good ") for label in labels):
         return list(parts)
     return [parts[k] for k in sorted(range(len(parts)), key=lambda k: (len(labels[k]), labels[k]))]

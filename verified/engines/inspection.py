@@ -15,7 +15,6 @@ from itertools import pairwise
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from verified.engines.sources import codes, definition
 from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
@@ -23,8 +22,9 @@ from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
 from verified.model.properties import Property
 from verified.model.source import is_library, is_machinery, shown_path
+from verified.model.syntax import codes, definition
 
-_SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set"}
+_SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set", "STORE_GLOBAL": "global"}
 _CONSTANTS = (int, str, bool, type(None), Fraction, Bundle, range)
 
 
@@ -115,6 +115,10 @@ def builds_sets(*roots: object) -> bool:
         or any("keys" in code.co_names for code in codes(each.__code__))
         for each in reachable(roots)
     )
+
+
+def rebinds_globals(*roots: object) -> bool:
+    return any(used == "global" for each in reachable(roots) for used, _ in _uses(each.__code__))
 
 
 def minds_identity(claim: Claim) -> bool:
@@ -216,18 +220,18 @@ def named_by(value: Any) -> list[Any]:
         return [value.holds]
     if type(value) is FunctionType and not _is_users(value):
         # One of the checker's own, which may have been made around a function of the user's.
-        return [each for each in _enclosed(value) if callable(each)]
+        return [each for each in enclosed(value) if callable(each)]
     if not _is_users(value):
         return []
     names = {name: None for code in codes(value.__code__) for name in code.co_names}
     named = [value.__globals__[name] for name in names if name in value.__globals__]
     modules = [vars(each) for each in named if isinstance(each, ModuleType)]
     named += [module[name] for module in modules for name in names if name in module]
-    named += _enclosed(value)
+    named += enclosed(value)
     return [*named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
 
 
-def _enclosed(function: FunctionType) -> Iterator[Any]:
+def enclosed(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
         with contextlib.suppress(ValueError):
             yield cell.cell_contents

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -13,7 +13,7 @@ from verified.model.claims import Claim
 from verified.model.classes import MOST_GOODS_FOR_TABLES
 from verified.model.errors import SuiteError
 from verified.model.results import Counterexample, Instance, Result, Verdict
-from verified.model.utilities import StoredUtility
+from verified.model.set_functions import StoredUtility
 
 SHARE = 0.05
 """The net goes on for this share of the time that the engine took."""
@@ -40,7 +40,7 @@ class Catch:
         seconds: float,
         *,
         among: Callable[[Random], StoredUtility] | None = None,
-        audit: Sequence[Claim] | None = None,
+        audit: concrete.Audit | None = None,
     ) -> None:
         """Run samples of one size: from the whole class, or from `among` a part of it."""
         if claim.utilities.needs_table and goods > MOST_GOODS_FOR_TABLES:
@@ -59,7 +59,7 @@ class Catch:
                 self.run(claim, instance, dice, audit)
 
     def run(
-        self, claim: Claim, instance: Instance, dice: Random, audit: Sequence[Claim] | None
+        self, claim: Claim, instance: Instance, dice: Random, audit: concrete.Audit | None
     ) -> None:
         self.samples += 1
         backwards = self.samples % 2 == 0

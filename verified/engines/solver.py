@@ -10,7 +10,6 @@ from typing import Any
 import z3
 
 from verified.model.errors import SuiteError, Undecided
-from verified.model.values import Exact
 
 Options = Mapping[str, int | bool]
 
@@ -25,12 +24,6 @@ def _use(options: Options) -> None:
         _in_force.update(options)
         for name, value in options.items():
             z3.set_param(name, value)
-
-
-def satisfiable(solver: Any, *assumptions: Any) -> bool:
-    """Check a solver of z3's Python interface."""
-    _use({})
-    return _decided(str(solver.check(*assumptions)), solver.reason_unknown)
 
 
 class Script:
@@ -56,28 +49,18 @@ class Script:
         """Send commands that end in exactly one `check-sat`."""
         self.calls += 1
         answer = self.send(commands).strip()
-        return _decided(answer, lambda: self.send("(get-info :reason-unknown)").strip())
+        if answer not in ("sat", "unsat"):
+            raise Undecided(
+                f"the solver gave up: {self.send('(get-info :reason-unknown)').strip()}"
+            )
+        return answer == "sat"
 
     def values(self, terms: list[str]) -> list[Fraction]:
-        """The numbers that the last model gives to `terms`."""
+        """The numbers that the last model gives to `terms`, with 1 for true."""
         if not terms:
             return []
         pairs = _parse(self.send(f"(get-value ({' '.join(terms)}))"))
         return [_number(value) for _, value in pairs]
-
-
-def numeral(number: Exact) -> str:
-    """An exact number as an SMT-LIB term of sort Real."""
-    text = f"{abs(number.numerator)}.0"
-    if number.denominator != 1:
-        text = f"(/ {text} {number.denominator}.0)"
-    return f"(- {text})" if number < 0 else text
-
-
-def _decided(answer: str, reason: Any) -> bool:
-    if answer not in ("sat", "unsat"):
-        raise Undecided(f"the solver gave up: {reason()}")
-    return answer == "sat"
 
 
 def _parse(text: str) -> Any:
@@ -95,5 +78,7 @@ def _parse(text: str) -> Any:
 
 def _number(term: Any) -> Fraction:
     if isinstance(term, str):
-        return Fraction(int(term.removesuffix(".0")))
+        return Fraction(int({"true": "1", "false": "0"}.get(term, term).removesuffix(".0")))
+    if term[0] not in ("-", "/"):
+        raise Undecided("the solver's example has a value that is no fraction")
     return -_number(term[1]) if term[0] == "-" else _number(term[1]) / _number(term[2])

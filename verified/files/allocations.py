@@ -14,8 +14,8 @@ from verified.files.grids import Cell, read_grid
 from verified.files.naming import clean
 from verified.model.bundle import Allocation, Bundle
 from verified.model.errors import InputError
+from verified.model.named_values import Valuations
 from verified.model.names import nearest
-from verified.model.valuations import Valuations
 
 FORMAT = 1
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")

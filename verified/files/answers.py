@@ -14,7 +14,7 @@ from verified.files.fields import Field, number_json
 from verified.files.naming import clean, require_names
 from verified.model.bundle import Bundle
 from verified.model.errors import InputError
-from verified.model.valuations import Valuations, require_size
+from verified.model.named_values import Valuations, require_size
 
 FORMAT = 1
 

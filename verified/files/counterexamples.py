@@ -13,7 +13,12 @@ from verified.files.fields import Field, number_json
 from verified.model.bundle import Bundle, from_mask, from_runs
 from verified.model.classes import MOST_GOODS_FOR_TABLES
 from verified.model.results import MOST_AGENTS, MOST_GOODS, Counterexample, Instance, Query
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility, TableUtility
+from verified.model.set_functions import (
+    AdditiveUtility,
+    MonotoneUtility,
+    StoredUtility,
+    TableUtility,
+)
 
 FORMAT = 1
 

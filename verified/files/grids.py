@@ -14,7 +14,7 @@ from itertools import islice
 
 from verified.files.access import PathLike, read_bytes, read_text
 from verified.model.errors import InputError
-from verified.model.valuations import MOST_VALUES, require_size
+from verified.model.named_values import MOST_VALUES, require_size
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MOST_UNPACKED = 256 << 20

@@ -10,8 +10,8 @@ from fractions import Fraction
 from verified.model.bundle import from_mask
 from verified.model.classes import MOST_GOODS_FOR_TABLES, Monotone
 from verified.model.errors import InputError
-from verified.model.utilities import AdditiveUtility, TableUtility
-from verified.model.valuations import Valuations, decimal_text
+from verified.model.named_values import Valuations, decimal_text
+from verified.model.set_functions import AdditiveUtility, TableUtility
 
 
 def clean(name: str) -> str:

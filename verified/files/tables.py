@@ -12,8 +12,8 @@ from verified.files.grids import Cell, Exact, Grid
 from verified.files.naming import assemble, clean, require_names
 from verified.files.numbers import read_all, written
 from verified.model.errors import InputError
+from verified.model.named_values import Valuations, require_size
 from verified.model.notation import counted
-from verified.model.valuations import Valuations, require_size
 
 _GOODS = re.compile(r"(item|good|object|asset)s?( ?(name|id|no\.?|#))?", re.IGNORECASE)
 _AGENTS = re.compile(

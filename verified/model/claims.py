@@ -11,6 +11,7 @@ from verified.model.bundle import Bundle
 from verified.model.classes import UtilityClass, whole_number
 from verified.model.conditions import all_of
 from verified.model.errors import InputError
+from verified.model.observer import current
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
@@ -52,13 +53,16 @@ class Claim:
         return list(vars(self).get("_marks") or getattr(self.algorithm, "pytestmark", ()))
 
     def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
+        read = current.get().read
         if isinstance(self.algorithm, Subroutine):
-            return self.algorithm.function(agents[0], goods, *designated)
+            return read(self.algorithm.function)(agents[0], goods, *designated)
         # Each run gets a list of its own, which the algorithm may change.
-        return self.algorithm(list(agents), goods, *designated)
+        return read(self.algorithm)(list(agents), goods, *designated)
 
     def assumed(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> bool:
-        return all_of(each(list(agents), goods, *designated) for each in self.assuming)
+        return all_of(
+            current.get().read(each)(list(agents), goods, *designated) for each in self.assuming
+        )
 
     def checks_step(self, name: str, statement: Callable[[], bool]) -> bool:
         # The steps in the paper's algorithms are true only of the paper's utility classes, so a

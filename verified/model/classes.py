@@ -8,10 +8,10 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from verified.model.bundle import Bundle, from_mask, goods_of
-from verified.model.conditions import all_of, as_formula
+from verified.model.conditions import all_of, as_term
 from verified.model.errors import InputError
 from verified.model.oracle import Agent, Oracle
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility
+from verified.model.set_functions import AdditiveUtility, MonotoneUtility, StoredUtility
 
 Axiom = Callable[[Agent, Bundle], bool]
 
@@ -82,7 +82,7 @@ class UtilityClass:
             shaped
             and (self.top is None or all(v.denominator == 1 and v <= self.top for v in values))
             and (self.distinct is None or len({Fraction(0), *values}) <= self.distinct)
-            and bool(as_formula(self.obeys_axioms(agent, Bundle(range(goods)))))
+            and bool(as_term(self.obeys_axioms(agent, Bundle(range(goods)))))
         )
 
     def covering_pairs(self, goods: int) -> Iterator[tuple[int, int]]:

@@ -145,7 +145,7 @@ def _efx_over_positive(u: Agent, own: Bundle, other: Bundle) -> bool:
 
 def _ef1_by_an_end(u: Agent, own: Bundle, other: Bundle) -> bool:
     # The ends are those of the line 0..m-1, in whatever order the algorithm holds the bundle.
-    line = Bundle(sorted(other)) if type(other) is Bundle else other.in_line_order()  # type: ignore[attr-defined]
+    line = Bundle(sorted(other)) if type(other) is Bundle else other._in_line_order()  # type: ignore[attr-defined]
     return any_of(envy_free(u, own, rest) for rest in (line, line[1:], line[:-1]))
 
 

@@ -10,7 +10,7 @@ from typing import Protocol
 from verified.model.bundle import Allocation, Bundle
 from verified.model.classes import UtilityClass
 from verified.model.properties import Property
-from verified.model.utilities import StoredUtility
+from verified.model.set_functions import StoredUtility
 
 
 class Adversary(Protocol):

@@ -8,44 +8,33 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from verified.model.bisection import bisect
 from verified.model.bundle import Bundle, as_bundle
 from verified.model.errors import Undecided
 from verified.model.source import caller_line
+from verified.terms.language import Term
 
-if TYPE_CHECKING:
-    from verified.model.conditions import Condition
-    from verified.model.primitives import Subroutine
+INVARIANT = "invariant"
 
 
 class Observer:
     undecided: Undecided | None = None
     """Set by `give_up`. It stays set if the user's code swallows the exception."""
-    brief = False
+    brief = explaining = False
     hashed_an_agent = False
 
-    def at_least(self, left: Any, right: Any) -> Any:
-        """Answer `left >= right`, where one side at least is symbolic."""
+    def holds(self, test: Term) -> Any:
+        """The outcome of a comparison: a bool, or in a statement a `Condition`."""
+        return self.truth(test)
+
+    def truth(self, test: Term) -> bool:
         self.give_up("a symbolic value was kept and used after its check had ended")
 
-    def less(self, left: Any, right: Any) -> Any:
-        return not self.at_least(left, right)
-
-    def equal(self, left: Any, right: Any) -> Any:
-        return self.at_least(left, right) and self.at_least(right, left)
-
-    def unequal(self, left: Any, right: Any) -> Any:
-        return not self.equal(left, right)
-
-    def condition(self, condition: Condition) -> Any:
-        """Answer a comparison of positions, which are symbolic only in a proof."""
-        self.give_up("a symbolic position was kept and used after its proof had ended")
-
-    def truth(self, condition: Condition) -> bool:
-        """Answer `bool(condition)`."""
-        self.give_up("a condition was used outside the property or step that made it")
+    def bundle(self, goods: Any) -> Any:
+        """Some goods as a `Bundle`, or as what stands in for one."""
+        return goods if hasattr(type(goods), "_some_good") else as_bundle(goods)
 
     def case(self, name: str) -> None:
         pass
@@ -53,23 +42,38 @@ class Observer:
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         pass
 
+    def checks(self, name: str, statement: Callable[[], bool]) -> bool:
+        """Whether this step is looked at."""
+        return False
+
+    def guesses(self, file: str, line: int) -> Any:
+        """What a proof has inferred of the loop at this line, if a run is to bear that out."""
+        return None
+
+    def invariant(self, statement: Callable[[], bool]) -> None:
+        self.step(INVARIANT, statement)
+
+    def read(self, function: Any) -> Any:
+        """The function as this observer runs it, which may be rewritten from its source."""
+        return function
+
     def choose(self, count: int) -> int:
         return 0
 
-    def call(self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
-        return subroutine.function(*arguments)
+    def call(self, subroutine: Any, arguments: tuple[Any, ...]) -> Any:
+        return self.read(subroutine.function)(*arguments)
 
     def search(self, first: int, last: int, test: Callable[[int], bool]) -> int:
         return bisect(first, last, test)
 
     def fold(
         self,
-        goods: Bundle,
+        goods: Any,
         state: Any,
         body: Callable[[Any, int], Any],
         invariant: Callable[[Any, Bundle], bool],
     ) -> Any:
-        for good in as_bundle(goods):
+        for good in self.bundle(goods):
             state = body(state, good)
         return state
 

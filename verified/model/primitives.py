@@ -32,7 +32,7 @@ def ceil_log2(number: int) -> int:
     >>> [ceil_log2(m) for m in range(6)]
     [0, 0, 1, 2, 2, 3]
     """
-    symbolic = getattr(number, "ceil_log2", None)
+    symbolic = getattr(number, "_ceil_log2", None)
     return symbolic() if symbolic else max(number - 1, 0).bit_length()
 
 
@@ -58,6 +58,15 @@ def case(name: str) -> None:
 def step(name: str, statement: Callable[[], bool]) -> None:
     """State a step of the proof, to be checked at this point. Its queries are not counted."""
     current.get().step(name, statement)
+
+
+def invariant(statement: Callable[[], bool], decreases: Callable[[], int] | None = None) -> None:
+    """As the first line of a loop: what is true whenever the loop's test is reached.
+
+    That includes the last time, when the variable of `for k in range(a, b)` counts as b. A `while`
+    also needs `decreases`, a whole number that falls in each round and is not negative in the body.
+    """
+    current.get().invariant(statement)
 
 
 def choose(options: Iterable[_T]) -> _T:

@@ -6,12 +6,22 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import permutations
+from itertools import combinations, permutations
+from typing import Any
 
 from verified.model.bundle import Bundle
 from verified.model.classes import Unrestricted, UtilityClass, whole_number
-from verified.model.conditions import all_of, any_of, every_good, labelled, some_good
+from verified.model.conditions import (
+    all_of,
+    any_of,
+    contains,
+    every_good,
+    labelled,
+    negated,
+    some_good,
+)
 from verified.model.errors import InputError, Undecided
+from verified.model.observer import current
 from verified.model.oracle import Agent
 from verified.model.source import describe_error
 
@@ -49,8 +59,9 @@ class Property:
         """Every agent is `content(agent, own, other)` with the bundle of every other agent."""
 
         def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
+            judged = current.get().read(content)
             return all_of(
-                labelled(f"agent {i} envies agent {j}", content(agents[i], bundles[i], bundles[j]))
+                labelled(f"agent {i} envies agent {j}", judged(agents[i], bundles[i], bundles[j]))
                 for i, j in permutations(range(len(agents)), 2)
             )
 
@@ -78,7 +89,15 @@ def require_meaning(notion: Property, utilities: UtilityClass) -> None:
 def _with_a_list_of_its_own(
     holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome
 ) -> bool:
-    return holds(list(agents), bundles)
+    observer = current.get()
+    if type(bundles) is not Outcome or isinstance(next(iter(bundles), None), list | set):
+        given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
+        bundles = Outcome(
+            map(observer.bundle, given),
+            getattr(given, "goods", Bundle()),
+            getattr(given, "designated", ()),
+        )
+    return observer.read(holds)(list(agents), bundles)  # type: ignore[no-any-return]
 
 
 def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
@@ -98,12 +117,14 @@ def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
 
 def partitions(bundles: Sequence[Bundle], goods: Bundle) -> bool:
     """Whether each of the goods, and nothing else, is in exactly one of the bundles."""
-    return all_of(
-        [
-            every_good(goods, lambda good: sum(good in bundle for bundle in bundles) == 1),
-            *(every_good(bundle, lambda good: good in goods) for bundle in bundles),
-        ]
-    )
+    whole, *parts = map(current.get().bundle, (goods, *bundles))
+
+    def has_one_owner(good: int) -> bool:
+        owners = [contains(part, good) for part in parts]
+        return all_of([any_of(owners), *(negated(a & b) for a, b in combinations(owners, 2))])
+
+    inside = (every_good(part, partial(contains, whole)) for part in parts)
+    return all_of([every_good(whole, has_one_owner), *inside])
 
 
 def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
@@ -112,7 +133,7 @@ def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
         block = bundles.goods[start : start + bundle.size]
         # The order within a bundle means nothing. Equality is only the quicker way to show it.
         same = bundle == block
-        fitting.append(same is True or any_of([same, every_good(bundle, block.__contains__)]))
+        fitting.append(same is True or any_of([same, every_good(bundle, partial(contains, block))]))
         start = start + bundle.size
     return all_of(fitting)
 

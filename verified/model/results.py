@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from verified.model.bundle import Allocation, Bundle
-from verified.model.utilities import StoredUtility
+from verified.model.set_functions import StoredUtility
 
 MOST_AGENTS = 64
 MOST_GOODS = 1_000_000
@@ -102,6 +102,8 @@ class Result:
     seconds: float | None = field(default=None, compare=False)
     untested: tuple[str, ...] | None = None
     """What a pass did not put to the test, such as a bound that nothing could exceed."""
+    scripts: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    """Only while evidence is being made: what the run showed, each with its name."""
 
 
 def overall(results: Iterable[Result]) -> Verdict:

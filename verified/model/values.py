@@ -1,88 +1,99 @@
-"""Symbolic values: exact linear combinations of unknown utilities.
+"""Symbolic values: what an agent answers when her utilities are unknown.
 
 A concrete oracle answers with a `Fraction`. A `Value` either acts exactly as that fraction would,
-or ends the check with `unknown`. What an unknown stands for is the business of the engine.
+or ends the check with `unknown`. Its own attributes are private, for a fraction has none of them.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
 import numbers
-import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NoReturn
 
+from verified.model.conditions import all_of, decide, negated
 from verified.model.observer import current
-from verified.model.source import is_machinery
+from verified.model.syntax import shown
+from verified.terms.language import (
+    REAL,
+    Exact,
+    Term,
+    at_least,
+    less,
+    number,
+    product,
+    remembered,
+    scaled,
+)
 
-Exact = int | Fraction
-Terms = dict[Any, Exact]
-
-_serials = itertools.count()
-# Results remembered by one value, so that a run that is repeated meets the same objects again.
-_MOST_DERIVED = 256
+_WHOLE = number(1, REAL)
 
 
-def _refuse(what: str) -> Callable[..., NoReturn]:
+def _refuse(what: str) -> Any:
     def refuse(*_: object, **__: object) -> NoReturn:
         current.get().give_up(f"a symbolic value cannot be {what}")
 
     return refuse
 
 
-class Value:
-    __slots__ = ("_derived", "constant", "serial", "terms")
+def _comparison(test: Callable[[Term, Term], Any], beyond: Callable[[float], bool]) -> Any:
+    """`beyond` gives the answer for an infinity or a NaN."""
 
-    def __init__(self, terms: Terms, constant: Exact = 0) -> None:
-        self.terms = terms
-        self.constant = constant
-        self.serial = next(_serials)
-        self._derived: dict[Hashable, Value | Fraction] = {}
+    def compare(self: Value, other: Any) -> Any:
+        if type(other) is not Value:
+            if isinstance(other, float) and not math.isfinite(other):
+                return beyond(other)
+            # Python compares a fraction with a float exactly, so no rounding is involved here.
+            if (other := _operand(Fraction(other) if isinstance(other, float) else other)) is None:
+                return NotImplemented
+        if self._over is other._over:
+            return test(self._term, other._term)
+        return test(product(self._term, other._over), product(other._term, self._over))
 
-    def __ge__(self, other: object) -> Any:
-        if type(other) is Value:
-            return current.get().at_least(self, other)
-        return _compare("at_least", self, other, lambda bound: bound <= 0)
+    return compare
 
-    def __le__(self, other: object) -> Any:
-        if type(other) is Value:
-            return current.get().at_least(other, self)
-        return _compare("at_least", other, self, lambda bound: bound >= 0)
 
-    def __lt__(self, other: object) -> Any:
-        if type(other) is Value:
-            return current.get().less(self, other)
-        return _compare("less", self, other, lambda bound: bound > 0)
+def _equal(left: Term, right: Term) -> Any:
+    first = decide(at_least(left, right))
+    return first is not False and all_of([first, decide(at_least(right, left))])
 
-    def __gt__(self, other: object) -> Any:
-        if type(other) is Value:
-            return current.get().less(other, self)
-        return _compare("less", other, self, lambda bound: bound < 0)
 
-    def __eq__(self, other: object) -> Any:
-        return _compare("equal", self, other, lambda bound: False)
+class Value(Fraction):
+    """`_term / _over`, where `_over` is positive on every run that has this value."""
 
-    def __ne__(self, other: object) -> Any:
-        return _compare("unequal", self, other, lambda bound: True)
+    __slots__ = ("_over", "_term")
+    _term: Term
+    _over: Term
+
+    __ge__ = _comparison(lambda a, b: decide(at_least(a, b)), lambda bound: bound <= 0)
+    __le__ = _comparison(lambda a, b: decide(at_least(b, a)), lambda bound: bound >= 0)
+    __lt__ = _comparison(lambda a, b: decide(less(a, b)), lambda bound: bound > 0)
+    __gt__ = _comparison(lambda a, b: decide(less(b, a)), lambda bound: bound < 0)
+    __eq__ = _comparison(_equal, lambda bound: False)
+    __ne__ = _comparison(lambda a, b: negated(_equal(a, b)), lambda bound: True)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __add__(self, other: object) -> Any:
-        return self._combine(1, other, 1)
+    def __add__(self, other: Any) -> Any:
+        if type(other) is not Value and (other := _operand(other)) is None:
+            return NotImplemented
+        if self._over is other._over:
+            return as_value(self._term + other._term, self._over)
+        above = product(self._term, other._over) + product(other._term, self._over)
+        return as_value(above, product(self._over, other._over))
 
     __radd__ = __add__
 
-    def __sub__(self, other: object) -> Any:
-        return self._combine(1, other, -1)
+    def __sub__(self, other: Any) -> Any:
+        return NotImplemented if (other := _operand(other)) is None else self + -other
 
-    def __rsub__(self, other: object) -> Any:
-        return self._combine(-1, other, 1)
+    def __rsub__(self, other: Any) -> Any:
+        return (-self).__add__(other)
 
     def __neg__(self) -> Any:
-        return self._combine(-1, 0, 1)
+        return symbolic(scaled(self._term, -1), self._over)
 
     def __pos__(self) -> Value:
         return self
@@ -90,57 +101,48 @@ class Value:
     def __abs__(self) -> Any:
         return self if self >= 0 else -self
 
-    def __mul__(self, other: object) -> Any:
-        factor = _operand(other, "multiplied by")
-        return NotImplemented if factor is None else self._combine(factor, 0, 1)
+    def __mul__(self, other: Any) -> Any:
+        if (other := _operand(other)) is None:
+            return NotImplemented
+        if self._over is other._term or self._term is other._over:
+            kept = (
+                (self._term, other._over)
+                if self._over is other._term
+                else (other._term, self._over)
+            )
+            return as_value(*kept)
+        return as_value(product(self._term, other._term), product(self._over, other._over))
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: object) -> Any:
-        divisor = _operand(other, "divided by")
-        if divisor is None:
+    def __truediv__(self, other: Any) -> Any:
+        if type(other) is int and other:
+            return symbolic(_divided(self._term, other), self._over)
+        return NotImplemented if (other := _operand(other)) is None else self * (1 / other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        if (other := _operand(other)) is None:
             return NotImplemented
-        known = self._derived.get(divisor)
-        if known is not None:
-            return known
-        return self._remember(divisor, self._combine(1 / Fraction(divisor), 0, 1))
+        sign = 1 if self > 0 else -1 if self < 0 else 0
+        if not sign:
+            raise ZeroDivisionError("a value is divided by 0")
+        return other * as_value(scaled(self._over, sign), scaled(self._term, sign))
 
-    def _combine(self, scale: Exact, other: object, other_scale: int) -> Any:
-        """`scale * self + other_scale * other`."""
-        addend = other if type(other) is Value else _operand(other, "added to")
-        if addend is None:
-            return NotImplemented
-        name = (addend.serial,) if type(addend) is Value else addend
-        known = self._derived.get((scale, name, other_scale))
-        if known is not None:
-            return known
-        terms, constant = linear_sum(((scale, self), (other_scale, addend)))
-        result = Value(terms, constant) if terms else Fraction(constant)
-        return self._remember((scale, name, other_scale), result)
-
-    def _remember(self, key: Hashable, result: Value | Fraction) -> Value | Fraction:
-        if len(self._derived) >= _MOST_DERIVED:
-            self._derived.clear()
-        self._derived[key] = result
-        return result
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        """`isinstance` in a user's code must take the branch that it takes on a fraction."""
-        frame = sys._getframe(1)
-        while frame.f_code.co_name == "__instancecheck__" and frame.f_back is not None:
-            frame = frame.f_back
-        code = frame.f_code
-        operators = ("forward", "reverse", "_richcmp", "__eq__")
-        if frame.f_globals.get("__name__") == "fractions":
-            return Value if code.co_name in operators else Fraction
-        ours = str(frame.f_globals.get("__name__")).startswith("verified.")
-        return Value if ours and is_machinery(code.co_filename) else Fraction
+    def __pow__(self, power: Any, modulus: None = None) -> Any:
+        if not (isinstance(power, int) and abs(power) <= 16):
+            current.get().give_up("a symbolic value can be raised only to a small whole power")
+        return math.prod([self if power > 0 else 1 / self] * abs(power)) if power else Fraction(1)
 
     def __getattr__(self, name: str) -> NoReturn:
-        if hasattr(Fraction, name):
-            current.get().give_up(f"a symbolic value has no exact `{name}`")
+        # Every method that is inherited from Fraction ends up here.
+        if name.lstrip("_") in ("numerator", "denominator"):
+            current.get().give_up("a symbolic value has no exact `numerator` or `denominator`")
         raise AttributeError(f"'Fraction' object has no attribute {name!r}")
+
+    def __format__(self, _: str = "") -> str:
+        return shown(_refuse("turned into text"))
+
+    __str__ = __repr__ = __format__
 
     def __copy__(self) -> Value:
         return self
@@ -154,55 +156,61 @@ class Value:
     __round__ = __floor__ = __ceil__ = __trunc__ = _refuse("rounded")
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse("divided with a remainder")
     __divmod__ = __rdivmod__ = _refuse("divided with a remainder")
-    __rtruediv__ = _refuse("a divisor")
-    __pow__ = __rpow__ = _refuse("part of a power")
-    __str__ = __repr__ = __format__ = _refuse("turned into text")
+    __rpow__ = _refuse("an exponent")
     __reduce_ex__ = _refuse("pickled")
 
 
-def unknown(name: Hashable) -> Any:
-    """The value of one unknown. It is typed as `Any` because it stands in for a `Fraction`."""
-    return Value({name: 1})
+def symbolic(term: Term, over: Term = _WHOLE) -> Any:
+    """A `Value`, even of a constant. It is typed as `Any`, for it stands in for a `Fraction`."""
+    value = object.__new__(Value)
+    value._term, value._over = term, over
+    return value
 
 
-def linear_sum(parts: tuple[tuple[Exact, Any], ...]) -> tuple[Terms, Exact]:
-    """The non-zero terms and the constant of a weighted sum of values and exact numbers."""
-    terms: Terms = {}
-    constant: Exact = 0
-    for scale, value in parts:
-        if type(value) is Value:
-            for name, coefficient in value.terms.items():
-                terms[name] = terms.get(name, 0) + scale * coefficient
-            constant += scale * value.constant
-        else:
-            constant += scale * value
-    return {name: coefficient for name, coefficient in terms.items() if coefficient}, constant
+def as_value(term: Term, over: Term = _WHOLE) -> Any:
+    """A plain fraction if nothing in it is unknown."""
+    if over is not _WHOLE and over.constant is not None:
+        term, over = _divided(term, over.constant), _WHOLE
+    if term.constant is not None and (over is _WHOLE or not term.constant):
+        return Fraction(term.constant)
+    return symbolic(term, over)
 
 
-def _operand(other: object, role: str) -> Exact | None:
-    """`other` as an exact constant, or None if a fraction would not know it either."""
-    if type(other) is int or type(other) is Fraction:
-        return other
+def fraction_terms(value: Any) -> tuple[Term, Term]:
+    """What lies above the line of a value or of a plain number, and what lies below it."""
+    known = _operand(value)
+    assert known is not None
+    return known._term, known._over
+
+
+def value_term(value: Any) -> Term:
+    """The term of a value, or of a plain number."""
+    known = _operand(value)
+    if known is None or known._over is not _WHOLE:
+        current.get().give_up("a value with no division in it is needed here")
+    return known._term
+
+
+@remembered
+def _divided(term: Term, divisor: Exact) -> Term:
+    return scaled(term, 1 / Fraction(divisor))
+
+
+@remembered
+def _constant(above: int, below: int) -> Any:
+    return symbolic(number(Fraction(above, below), REAL))
+
+
+def _operand(other: Any) -> Value | None:
+    """None if a fraction would not know it either."""
     if type(other) is Value:
-        current.get().give_up(f"a symbolic value cannot be {role} another")
-    if isinstance(other, numbers.Rational):
-        return Fraction(int(other.numerator), int(other.denominator))
+        return other
+    if hasattr(type(other), "_as_value"):  # A whole number that is symbolic.
+        return other._as_value()  # type: ignore[no-any-return]
+    if type(other) is int or isinstance(other, numbers.Rational):
+        return _constant(int(other.numerator), int(other.denominator))  # type: ignore[no-any-return]
     if isinstance(other, numbers.Number):
         current.get().give_up(
-            f"a value cannot be {role} the inexact number {other!r}; use an int or a Fraction"
+            f"a value cannot be combined with the inexact number {other!r}; use a Fraction"
         )
     return None
-
-
-def _compare(how: str, left: Any, right: Any, beyond: Callable[[float], bool]) -> Any:
-    """Compare with a constant. `beyond` gives the answer for an infinity or a NaN."""
-    other = right if type(left) is Value else left
-    if type(other) is not Value:
-        if isinstance(other, float) and not math.isfinite(other):
-            return beyond(other)
-        # Python compares a fraction with a float exactly, so no rounding is involved here.
-        exact = Fraction(other) if isinstance(other, float) else _operand(other, "compared with")
-        if exact is None:
-            return NotImplemented
-        left, right = (left, exact) if type(left) is Value else (exact, right)
-    return getattr(current.get(), how)(left, right)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from verified.model.bundle import from_mask
 from verified.model.notation import counted, set_text
 from verified.model.results import Counterexample, Instance
-from verified.model.utilities import AdditiveUtility, MonotoneUtility
+from verified.model.set_functions import AdditiveUtility, MonotoneUtility
 
 MOST_COLUMNS = 32
 """A wider table is not checked by hand. The saved counterexample has every value."""

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from verified.model.notation import counted, printable
+from verified.model.notation import aligned, counted, printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import Summary
 
 _UNSETTLED = (Verdict.UNKNOWN, Verdict.VACUOUS)
-
-
-def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for name, *cells in table:
-        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
 
 
 def counterexample_text(found: Counterexample, *, queries: bool = False) -> str:
@@ -43,7 +37,7 @@ def summary_text(summary: Summary, *, queries: bool = False) -> str:
         lines.append(f"  {kind.get(last.engine, 'most queries')}: {most}")
     if summary.rests_on:
         lines.append(f"  rests on: {', '.join(summary.rests_on)}")
-    lines += [f"  {note}" for note in summary.notes]
+    lines += [f"  {line}" for note in summary.notes for line in note.split("\n")]
     if summary.counterexample is not None:
         lines += ["", counterexample_text(summary.counterexample, queries=queries)]
     return printable("\n".join(lines))

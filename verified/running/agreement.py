@@ -9,7 +9,7 @@ from itertools import permutations
 from verified.model.errors import SuiteError
 from verified.model.results import ALL_REAL, Result, Verdict
 
-_RUN_THE_CODE = ("symbolic", "exhaustive", "random", "prove")
+_RUN_THE_CODE = ("symbolic", "exhaustive", "random", "prove", "merged")
 
 
 def require_agreement(results: Iterable[Result]) -> None:
@@ -27,7 +27,9 @@ def require_agreement(results: Iterable[Result]) -> None:
 
 def _covers(wide: Result, other: Result) -> bool:
     """Whether `wide` speaks of every run that `other` made. Our code is one reading of a text."""
-    whole = wide.engine in ("symbolic", "encoding", "prove") or ALL_REAL in (wide.scope or "")
+    whole = wide.engine in ("symbolic", "merged", "encoding", "prove") or ALL_REAL in (
+        wide.scope or ""
+    )
     return whole and wide.goods in (None, other.goods) and other.engine in _RUN_THE_CODE
 
 

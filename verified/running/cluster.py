@@ -47,7 +47,9 @@ class ClusterPool:
     def start(self, slot: int, task: Task) -> None:
         job = self._jobs[task.job]
         jobs = (each for each in self._jobs.values() if each.found is job.found)
-        scopes = tuple((each.engine, *each.size, each.levels, each.seed) for each in jobs)
+        scopes = tuple(
+            (each.engine, *each.size, each.levels, each.seed, None, each.evidence) for each in jobs
+        )
         parcel = Parcel(library_digest(), job.found.claim.id, job.found.files, scopes)
         # A slot keeps to one worker where it can, for the sake of that worker's caches.
         home = self._threads[slot : slot + 1] or None

@@ -35,10 +35,11 @@ _WORTH_COLLECTING = 30 << 20
 _MODULES = {
     "symbolic": ("paths.explorer", "symbolic.regions"),
     "exhaustive": ("paths.explorer", "exhaustive.boxes"),
+    "merged": ("reader",),
     "encoding": ("encoding",),
     "random": ("sampling.hunt",),
     "adversary": ("games",),
-    PROVE: ("every_m",),
+    PROVE: ("reader",),
     REPLAY: (),
 }
 ENGINES = tuple(name for name in _MODULES if name not in (PROVE, REPLAY))
@@ -54,6 +55,8 @@ class Job:
     seed: int = 0
     stored: Counterexample | None = None
     """What a replay runs again."""
+    evidence: bool = False
+    """Whether the run keeps its scripts, or writes its certificate."""
 
     @property
     def key(self) -> str:
@@ -167,10 +170,10 @@ def _at_once(job: Job) -> Result | None:
         assert isinstance(claim, Claim)
         return run_again(claim, job.stored)
     if goods is None:
-        from verified.engines.every_m import prove
+        from verified.engines.reader import prove
 
         assert isinstance(claim, Claim)
-        return prove(claim, agents)
+        return prove(claim, agents, scripts=job.evidence)
     if not claim.applies_to(goods):
         return job.result(Verdict.VACUOUS, f"the claim is not about m = {goods}")
     if isinstance(claim, LowerBound):
@@ -182,7 +185,11 @@ def _at_once(job: Job) -> Result | None:
     if job.engine == "encoding":
         from verified.engines.encoding import check
 
-        return check(claim, catalogue.encodings()[claim.id], agents, goods)
+        return check(claim, catalogue.encodings()[claim.id], agents, goods, scripts=job.evidence)
+    if job.engine == "merged":
+        from verified.engines.reader import check_merged
+
+        return check_merged(claim, agents, goods, scripts=job.evidence)
     if job.engine == "random":
         from verified.engines.sampling.hunt import hunt
 
@@ -192,6 +199,10 @@ def _at_once(job: Job) -> Result | None:
         from verified.engines.symbolic.existence import search_for_instance
 
         return search_for_instance(claim, agents, goods)
+    if job.engine == "symbolic" and job.evidence:
+        from verified.certificates.building import certified
+
+        return certified(claim, agents, goods)
     return None
 
 
@@ -242,6 +253,12 @@ def _untested(job: Job, result: Result) -> tuple[str, ...] | None:
     return tuple(name for name in loose if loose[name]) or None
 
 
+def _is_readable(job: Job) -> bool:
+    from verified.engines.reader import is_readable
+
+    return isinstance(job.found.claim, Claim) and is_readable(job.found.claim)
+
+
 def _judged(job: Job, total: Tally) -> Result:
     claim = job.found.claim
     result = replace(job.result(Verdict.HOLDS), scope=total.scope, solver_calls=total.solver_calls)
@@ -257,7 +274,10 @@ def _judged(job: Job, total: Tally) -> Result:
         found = total.counterexample
         return replace(result, verdict=Verdict.REFUTED, paths=total.paths, counterexample=found)
     if total.undecided is not None:
-        return replace(result, verdict=Verdict.UNKNOWN, reason=str(total.undecided))
+        reason = str(total.undecided)
+        if reason.startswith("timed out") and job.engine == "symbolic" and _is_readable(job):
+            reason += "; `--engine merged` can read this code, and often reaches further"
+        return replace(result, verdict=Verdict.UNKNOWN, reason=reason)
     if not total.paths:
         return replace(result, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions")
     assert isinstance(claim, Claim) and job.goods is not None

@@ -111,7 +111,8 @@ class Schedule:
             while idle and self._time_left(run) > 0 and (frontier := run.with_work()):
                 slot = next((s for s in idle if (s, frontier) in self._last), idle[0])
                 prefix = frontier.take(self._last.get((slot, frontier)))
-                recorded = self._journal and self._journal.recall(frontier.job, prefix)
+                journal = None if frontier.job.evidence else self._journal
+                recorded = journal and journal.recall(frontier.job, prefix)
                 if recorded:
                     frontier.record(prefix, recorded)
                     run.collect()
@@ -142,7 +143,7 @@ class Schedule:
             answer = given_up(f"a worker was lost {_RETRIES + 1} times ({answer.how})")
         if not isinstance(answer, Slice):
             raise answer
-        if self._journal and not answer.undecided:
+        if self._journal and not (answer.undecided or frontier.job.evidence):
             self._journal.record(frontier.job, prefix, answer)
         frontier.record(prefix, answer)
         work.run.collect()

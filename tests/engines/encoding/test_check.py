@@ -22,7 +22,7 @@ from verified import (
     max_queries,
 )
 from verified.engines.concrete import in_scope
-from verified.engines.encoding import Encoding, check, obligations
+from verified.engines.encoding import Encoding, check
 from verified.engines.solver import Script
 
 ALL_TO_THE_FIRST = Encoding("toy", lambda text: [text.line, []])
@@ -223,11 +223,11 @@ def _by_cvc5(script):
 
 @pytest.mark.parametrize("satisfiable", [_by_z3, _by_cvc5])
 @pytest.mark.parametrize("utilities", [Additive, k_valued(3)])
-def test_only_the_obligations_of_false_guarantees_are_satisfiable(
+def test_a_check_that_holds_keeps_its_scripts_and_none_is_satisfiable(
     claimed, divide_and_choose, satisfiable, utilities
 ):
     right = claimed(utilities=utilities)
-    wrong = replace(right, ensures=(*right.ensures, EF, max_queries(1)))
-    scripts = dict(obligations(wrong, divide_and_choose, 2, 3))
-    assert {"EF1", '"parts" has a solution'} < set(scripts)
-    assert {name for name in scripts if satisfiable(scripts[name])} == {"EF", "at most 1 queries"}
+    scripts = check(right, divide_and_choose, 2, 3, scripts=True).scripts
+    assert "EF1" in dict(scripts)
+    assert not any(satisfiable(text) for _, text in scripts)
+    assert satisfiable(dict(scripts)["EF1"].rpartition("(assert")[0] + "(check-sat)")

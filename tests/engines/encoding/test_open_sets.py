@@ -7,11 +7,12 @@ import pytest
 
 from verified import Additive, LargerPreferred, Monotone, all_of, implies, subsets
 from verified.engines.encoding import Encoding, when
-from verified.engines.encoding.formulas import stated
 from verified.engines.encoding.setting import Setting
-from verified.engines.encoding.terms import both, negation, script
 from verified.engines.encoding.unfolding import unfold
 from verified.model.bundle import Bundle
+from verified.model.statements import stated
+from verified.terms.language import TRUE, and_, not_
+from verified.terms.smtlib import script
 
 GOODS = 3
 
@@ -33,7 +34,7 @@ def random_sets(setting, seed):
         return [text.line, []]
 
     encoding = Encoding("toy", steps)
-    [branch] = unfold(encoding, partial(setting.text, encoding), True).branches
+    [branch] = unfold(encoding, partial(setting.text, encoding), TRUE).branches
     return sets, branch.taken
 
 
@@ -58,8 +59,8 @@ def test_an_open_set_has_the_value_and_size_of_the_set_that_it_turns_out_to_be(
             for known in subsets(Bundle(range(GOODS)))
         )
 
-    assert setting.possible(both(taken, stated(agree)))
-    assert not setting.possible(both(taken, negation(stated(agree))))
+    assert setting.possible(and_(taken, stated(agree)))
+    assert not setting.possible(and_(taken, not_(stated(agree))))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -67,8 +68,8 @@ def test_the_facts_about_additive_functions_follow_from_the_definitions(claimed,
     setting = Setting(claimed(identical=True), 2, GOODS)
     sets, _ = random_sets(setting, seed)
     u = setting.agents[0].value
-    facts, definitions, _ = setting.background(stated(lambda: all_of(u(s) >= 1 for s in sets)))
+    facts, definitions, _ = setting.background(stated(lambda: all_of(u(s) <= 9 for s in sets)))
     nonnegative = stated(lambda: all_of(u([good]) >= 0 for good in range(GOODS)))
     assert len(definitions) >= 6
-    commands, _ = script([nonnegative, *definitions, negation(both(*facts))])
+    commands = script([nonnegative, *definitions, not_(and_(*facts))])
     assert not setting.solver.satisfiable(f"(reset){commands}")

@@ -4,7 +4,7 @@ import pytest
 
 from verified import EF, Bundle, Counterexample, InputError, Instance
 from verified.engines.encoding import admits, replay
-from verified.model.utilities import AdditiveUtility
+from verified.model.set_functions import AdditiveUtility
 
 
 def instance(*rows):

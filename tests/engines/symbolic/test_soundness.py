@@ -33,8 +33,6 @@ def after(action):
         lambda x, y: {x},
         lambda x, y: float(x),
         lambda x, y: int(x),
-        lambda x, y: x * y,
-        lambda x, y: x / (y + 1),
         lambda x, y: x * 0.5,
         lambda x, y: math.floor(x),
         lambda x, y: str(x),

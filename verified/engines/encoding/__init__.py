@@ -1,6 +1,6 @@
 """Checks the text of an algorithm, however its free choices are made. See docs/encodings.md."""
 
-from verified.engines.encoding.checking import admits, check, obligations, replay
+from verified.engines.encoding.checking import admits, check, replay
 from verified.engines.encoding.goods import Good, Goods, when
 from verified.engines.encoding.text import Encoding, Line, Parts, Text, Valuer
 from verified.model.conditions import negated
@@ -16,7 +16,6 @@ __all__ = [
     "admits",
     "check",
     "negated",
-    "obligations",
     "replay",
     "when",
 ]

@@ -9,19 +9,27 @@ from functools import partial
 from typing import Any
 
 from verified.engines.concrete import in_scope
-from verified.engines.encoding import terms
-from verified.engines.encoding.formulas import as_term
+from verified.engines.encoding.arithmetic import at_least
 from verified.engines.encoding.reading import Modelled, Stored, read
 from verified.engines.encoding.setting import Setting, known_text
-from verified.engines.encoding.terms import Truth, at_least, both, disjunction, negation
 from verified.engines.encoding.text import Encoding
 from verified.engines.encoding.unfolding import Branch, Unfolded, unfold
 from verified.engines.solver import Script
 from verified.model.bundle import Allocation
 from verified.model.claims import Claim
+from verified.model.conditions import as_term
 from verified.model.errors import InputError, Undecided
 from verified.model.results import Counterexample, Instance, Result, Verdict
-from verified.model.utilities import AdditiveUtility
+from verified.model.set_functions import AdditiveUtility
+from verified.terms.language import (
+    FALSE,
+    TRUE,
+    Term,
+    and_,
+    not_,
+    or_,
+)
+from verified.terms.smtlib import script
 
 ENGINE = "encoding"
 
@@ -30,38 +38,19 @@ _FEW_BRANCHES = 16
 _LARGEST_BATCH = 8
 
 
-def check(claim: Claim, encoding: Encoding, agents: int, goods: int) -> Result:
-    """Check every instance of this size under every reading."""
+def check(
+    claim: Claim, encoding: Encoding, agents: int, goods: int, *, scripts: bool = False
+) -> Result:
+    """Check every instance of this size under every reading, and keep the `scripts` if wanted."""
     _require_size(claim, agents, goods)
     result = Result(claim.id, ENGINE, agents, goods, Verdict.UNKNOWN, claim.utilities.name)
     if not claim.applies_to(goods):
         return replace(result, verdict=Verdict.VACUOUS, reason="the claim is not about this size")
     try:
-        setting = Setting(claim, agents, goods)
+        setting = Setting(claim, agents, goods, keeping=scripts)
         return replace(_decide(setting, encoding, result), solver_calls=setting.solver.calls)
     except Undecided as undecided:
         return replace(result, reason=str(undecided))
-
-
-def obligations(
-    claim: Claim, encoding: Encoding, agents: int, goods: int
-) -> Iterator[tuple[str, str]]:
-    """Named SMT-LIB scripts. The claim holds at this size if all of them are unsatisfiable."""
-    _require_size(claim, agents, goods)
-    if not claim.applies_to(goods):
-        return
-    setting = Setting(claim, agents, goods)
-    unfolded = _unfold(setting, encoding)
-    for name, failure in _failures(setting, unfolded):
-        yield name, setting.script(failure)
-    bound = claim.query_bound(goods, agents)
-    if bound is not None:
-        yield f"at most {bound} queries", setting.script(_asks_over(bound, unfolded.branches))
-    used = [formula for formula, always in setting.tautologies.items() if always]
-    yield (
-        "the relations between sets that the others rest on",
-        terms.script([negation(both(*used))])[0],
-    )
 
 
 def replay(
@@ -83,20 +72,21 @@ def admits(claim: Claim, encoding: Encoding, instance: Instance, allocation: All
     if len(allocation) != instance.agents or sorted(goods) != list(range(instance.goods)):
         return False
 
-    def gives(branch: Branch) -> Truth:
+    def gives(branch: Branch) -> Term:
         pairs = zip(branch.bundles, map(branch.text.bundle, allocation), strict=True)
-        return both(branch.taken, *(as_term(a.same_as(b)) for a, b in pairs))
+        return and_(branch.taken, *(as_term(a.same_as(b)) for a, b in pairs))
 
-    unfolded = unfold(encoding, partial(known_text, claim, encoding, instance), True)
-    return Script().satisfiable(terms.script([disjunction(map(gives, unfolded.branches))])[0])
+    unfolded = unfold(encoding, partial(known_text, claim, encoding, instance), TRUE)
+    return Script().satisfiable(script([or_(*map(gives, unfolded.branches))]))
 
 
 def _decide(setting: Setting, encoding: Encoding, result: Result) -> Result:
     if not setting.possible(setting.assumed):
         return replace(result, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions")
     claim, unfolded = setting.claim, _unfold(setting, encoding)
-    open_obligation = None
+    open_obligation, names = None, {}
     for name, failure in _failures(setting, unfolded):
+        names[failure] = name
         if setting.possible(failure):
             counterexample = _confirm(setting, encoding, failure)
             if counterexample is not None:
@@ -112,43 +102,49 @@ def _decide(setting: Setting, encoding: Encoding, result: Result) -> Result:
         raise Undecided(f"the text's count of queries can exceed the bound of {bound}")
     if claim.block_bound is not None:
         raise Undecided("an encoding does not say which sets are asked about")
-    unreached = [c for c in encoding.cases if not setting.possible(disjunction(unfolded.cases[c]))]
-    return replace(result, verdict=Verdict.HOLDS, query_bound=bound, unreached=tuple(unreached))
+    shown = tuple(
+        (names.get(f, "a relation between sets, or the query bound"), text)
+        for f, text in setting.refuted.items()
+    )
+    unreached = [c for c in encoding.cases if not setting.possible(or_(*unfolded.cases[c]))]
+    return replace(
+        result, verdict=Verdict.HOLDS, query_bound=bound, unreached=tuple(unreached), scripts=shown
+    )
 
 
 def _unfold(setting: Setting, encoding: Encoding) -> Unfolded:
     return unfold(encoding, partial(setting.text, encoding), setting.assumed)
 
 
-def _failures(setting: Setting, unfolded: Unfolded) -> Iterator[tuple[str, Truth]]:
+def _failures(setting: Setting, unfolded: Unfolded) -> Iterator[tuple[str, Term]]:
     """The ways to fail. If none is possible, every instance has a run and every run is right."""
     endings: dict[tuple[Any, ...], list[Branch]] = defaultdict(list)
     for branch in unfolded.branches:
         endings[branch.case, *(bundle.members for bundle in branch.bundles)].append(branch)
-    failures: dict[str, list[Truth]] = defaultdict(list)
+    failures: dict[str, list[Term]] = defaultdict(list)
     for branches in endings.values():
         case, text, bundles = branches[0].case, branches[0].text, branches[0].bundles
-        taken = disjunction(branch.taken for branch in branches)
+        taken = or_(*(branch.taken for branch in branches))
         partition = text.goods.is_split_into(bundles)
         if not setting.always(partition):
-            failures["partition"].append(both(taken, negation(partition)))
+            failures["partition"].append(and_(taken, not_(partition)))
         for each in setting.claim.properties:
             holds = as_term(text.satisfies(each, text.agents, bundles))
             name = f"{each.name} in {case}" if case else each.name
-            failures[name].append(both(taken, negation(holds)))
+            failures[name].append(and_(taken, not_(holds)))
     for name, ways in (*unfolded.failures.items(), *failures.items()):
-        distinct = [way for way in dict.fromkeys(ways) if way is not False]
+        distinct = [way for way in dict.fromkeys(ways) if way is not FALSE]
         size = min(1 + len(distinct) // _FEW_BRANCHES, _LARGEST_BATCH)
         batches = [distinct[k : k + size] for k in range(0, len(distinct), size)] or [[]]
         for k, batch in enumerate(batches, 1):
-            yield name if len(batches) == 1 else f"{name}, part {k}", disjunction(batch)
+            yield name if len(batches) == 1 else f"{name}, part {k}", or_(*batch)
 
 
-def _asks_over(bound: int, branches: Sequence[Branch]) -> Truth:
-    return disjunction(both(b.taken, negation(at_least(bound, b.text.queries))) for b in branches)
+def _asks_over(bound: int, branches: Sequence[Branch]) -> Term:
+    return or_(*(and_(b.taken, not_(at_least(bound, b.text.queries))) for b in branches))
 
 
-def _confirm(setting: Setting, encoding: Encoding, failure: Truth) -> Counterexample | None:
+def _confirm(setting: Setting, encoding: Encoding, failure: Term) -> Counterexample | None:
     example = setting.example(failure)
     if example is None or not in_scope(setting.claim, example[0]):
         return None

@@ -9,22 +9,25 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Any, NoReturn, TypeVar
 
-from verified.engines.encoding.formulas import as_condition, as_term, stated
-from verified.engines.encoding.terms import (
-    Truth,
-    both,
-    conjunction,
-    disjunction,
-    either,
-    implication,
-    negation,
-)
+from verified.engines.encoding.arithmetic import either
 from verified.model.bundle import Bundle, from_mask
+from verified.model.conditions import as_term, condition
+from verified.model.statements import stated
 from verified.model.values import Value
+from verified.terms.language import (
+    FALSE,
+    Term,
+    and_,
+    implies,
+    is_known,
+    not_,
+    or_,
+    truth,
+)
 
 _T = TypeVar("_T")
 
-Members = tuple[Truth, ...]
+Members = tuple[Term, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Goods:
     @cached_property
     def mask(self) -> int | None:
         """The set as bits, unless a member is open."""
-        if not all(isinstance(member, bool) for member in self.members):
+        if not all(is_known(member) for member in self.members):
             return None
         return sum(1 << good for good, member in enumerate(self.members) if member)
 
@@ -80,35 +83,35 @@ class Goods:
 
     @property
     def contiguous(self) -> bool:
-        gaps = (both(a, negation(b), c) for a, b, c in combinations(self.members, 3))
-        return as_condition(negation(disjunction(gaps)))
+        gaps = (and_(a, not_(b), c) for a, b, c in combinations(self.members, 3))
+        return condition(not_(or_(*gaps)))
 
     def has(self, good: int | Good) -> bool:
         """`good in self` as a condition, where `in` would fork the text."""
-        return as_condition(disjunction(self.common(self._like([good]))))
+        return condition(or_(*self.common(self._like([good]))))
 
-    def some_good(self, test: Callable[[int], bool]) -> bool:
+    def _some_good(self, test: Callable[[int], bool]) -> bool:
         possible = [
-            (good, member) for good, member in enumerate(self.members) if member is not False
+            (good, member) for good, member in enumerate(self.members) if member is not FALSE
         ]
-        return as_condition(disjunction(both(member, stated(test, g)) for g, member in possible))
+        return condition(or_(*(and_(member, stated(test, g)) for g, member in possible)))
 
     def same_as(self, other: Goods) -> bool:
-        return as_condition(both(self.within(other), other.within(self)))
+        return condition(and_(self.within(other), other.within(self)))
 
     def common(self, other: Goods) -> Members:
-        return tuple(map(both, self.members, other.members))
+        return tuple(map(and_, self.members, other.members))
 
-    def within(self, other: Goods) -> Truth:
-        return conjunction(map(implication, self.members, other.members))
+    def within(self, other: Goods) -> Term:
+        return and_(*map(implies, self.members, other.members))
 
-    def disjoint(self, other: Goods) -> Truth:
-        return negation(disjunction(self.common(other)))
+    def disjoint(self, other: Goods) -> Term:
+        return not_(or_(*self.common(other)))
 
-    def is_split_into(self, parts: Sequence[Goods]) -> Truth:
+    def is_split_into(self, parts: Sequence[Goods]) -> Term:
         union = sum(parts, self._like([]))
         overlaps = (left.disjoint(right) for left, right in combinations(parts, 2))
-        return both(self.within(union), union.within(self), *overlaps)
+        return and_(self.within(union), union.within(self), *overlaps)
 
     def settled(self) -> Goods | Bundle:
         return self if self.mask is None else from_mask(self.mask)
@@ -117,7 +120,7 @@ class Goods:
         return self.has(good)
 
     def __bool__(self) -> bool:
-        return bool(as_condition(disjunction(self.members)))
+        return bool(condition(or_(*self.members)))
 
     def __add__(self, other: SetLike) -> Goods:
         added = self._like(other)
@@ -125,14 +128,14 @@ class Goods:
             return self
         if options := self._known_options(added):
             return _one_of(self.origin[1], [option + added for option in options])
-        members = map(disjunction, zip(self.members, added.members, strict=True))
+        members = map(or_, self.members, added.members)
         return Goods(tuple(members), ("+", self, added))
 
     def __sub__(self, other: SetLike) -> Goods:
         removed = self._like(other)
         if options := self._known_options(removed):
             return _one_of(self.origin[1], [option - removed for option in options])
-        members = map(both, self.members, map(negation, removed.members))
+        members = map(and_, self.members, map(not_, removed.members))
         return Goods(tuple(members), ("-", self, removed))
 
     def __eq__(self, other: object) -> NoReturn:
@@ -164,25 +167,25 @@ def as_goods(given: SetLike, count: int) -> Goods:
     return sum((good.alone for good in listed if isinstance(good, Good)), goods)
 
 
-def parts_of(whole: Goods, guards: Sequence[Sequence[Truth]], parts: int) -> tuple[Goods, ...]:
+def parts_of(whole: Goods, guards: Sequence[Sequence[Term]], parts: int) -> tuple[Goods, ...]:
     """The partition that puts good g in part k if `guards[g][k]`, true for exactly one k."""
     members = [
         tuple(
-            both(member, guard[part]) for member, guard in zip(whole.members, guards, strict=True)
+            and_(member, guard[part]) for member, guard in zip(whole.members, guards, strict=True)
         )
         for part in range(parts)
     ]
     return tuple(Goods(each, ("part", whole, members)) for each in members)
 
 
-def merged(guards: Sequence[Truth], options: Sequence[Any]) -> Any:
+def merged(guards: Sequence[Term], options: Sequence[Any]) -> Any:
     """The option whose guard is true, as exactly one is. Options are sets, numbers or tuples."""
     # The n! orders of n sets put only n different sets in each place.
     groups: dict[int, list[int]] = defaultdict(list)
     for k, (guard, option) in enumerate(zip(guards, options, strict=True)):
-        if guard is not False:
+        if guard is not FALSE:
             groups[id(option)].append(k)
-    guards = [disjunction(guards[k] for k in group) for group in groups.values()]
+    guards = [or_(*(guards[k] for k in group)) for group in groups.values()]
     options = [options[group[0]] for group in groups.values()]
     if len(options) == 1:
         return options[0]
@@ -198,8 +201,7 @@ def merged(guards: Sequence[Truth], options: Sequence[Any]) -> Any:
 
 def when(test: bool, then: _T, otherwise: _T) -> _T:
     """`then if test else otherwise` for sets, numbers and tuples of them, without forking."""
-    truth = as_term(test)
-    chosen: _T = merged([truth, negation(truth)], [then, otherwise])
+    chosen: _T = merged([as_term(test), not_(as_term(test))], [then, otherwise])
     return chosen
 
 
@@ -207,9 +209,9 @@ def good_of(alone: Goods) -> int | Good:
     return alone.mask.bit_length() - 1 if alone.mask else Good(alone)
 
 
-def _one_of(guards: Sequence[Truth], options: Sequence[Goods]) -> Goods:
+def _one_of(guards: Sequence[Term], options: Sequence[Goods]) -> Goods:
     members = tuple(
-        column[0] if len(set(column)) == 1 else disjunction(map(both, guards, column))
+        column[0] if len(set(column)) == 1 else or_(*map(and_, guards, column))
         for column in zip(*(option.members for option in options), strict=True)
     )
     return Goods(members, ("one of", guards, options))
@@ -217,7 +219,7 @@ def _one_of(guards: Sequence[Truth], options: Sequence[Goods]) -> Goods:
 
 @lru_cache(1 << 12)
 def _known(mask: int, count: int) -> Goods:
-    return Goods(tuple(bool(mask >> good & 1) for good in range(count)))
+    return Goods(tuple(truth(bool(mask >> good & 1)) for good in range(count)))
 
 
 def _count(members: Members) -> Any:

@@ -10,16 +10,18 @@ from typing import Any, NoReturn, Protocol
 from verified.engines.concrete import judge
 from verified.engines.encoding.goods import Goods, as_goods
 from verified.engines.encoding.setting import known_text
-from verified.engines.encoding.terms import Term, Truth
 from verified.engines.encoding.text import Encoding, Examples, Parts
 from verified.engines.encoding.unfolding import follow, solvable, switches
-from verified.engines.encoding.utilities import Model
+from verified.engines.encoding.unknown_values import Model
 from verified.engines.partition import Broken, as_partition
 from verified.model.bundle import Allocation
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer
 from verified.model.results import Counterexample, Instance
+from verified.terms.language import (
+    Term,
+)
 
 # That a split has no solution is confirmed by trying every partition, which takes seconds at this.
 _MOST_PARTITIONS = 100_000
@@ -122,7 +124,7 @@ class _Reading(Observer):
         self.readings: list[tuple[str, str]] = []
         self.cases: list[str] = []
 
-    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Truth]) -> int:
+    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Term]) -> int:
         chosen = self.choices.option(name, labels)
         if chosen is None or not allowed(chosen):
             self._stop(name, chosen is None, any(allowed(k) for k in range(len(labels))))
@@ -130,7 +132,7 @@ class _Reading(Observer):
         return chosen
 
     def merge(
-        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Truth]
+        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Term]
     ) -> Any:
         return options[self.pick(name, labels, lambda k: allowed(options[k]))]
 
@@ -139,7 +141,7 @@ class _Reading(Observer):
         name: str,
         whole: Goods,
         parts: int,
-        allowed: Callable[[Parts], Truth],
+        allowed: Callable[[Parts], Term],
         tried: Examples,
     ) -> Parts:
         goods = [good for good, member in enumerate(whole.members) if member]
@@ -161,11 +163,11 @@ class _Reading(Observer):
         self.readings.append((name, written))
         return as_parts(chosen)
 
-    def prove(self, name: str, statement: Callable[[], Truth]) -> None:
+    def prove(self, name: str, statement: Callable[[], Term]) -> None:
         if not statement():
             raise Broken(f'step "{name}"', "this step of the proof is false here")
 
-    def mark(self, name: str, only_if: Truth) -> None:
+    def mark(self, name: str, only_if: Term) -> None:
         if only_if:
             self.cases.append(name)
 

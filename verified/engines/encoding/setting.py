@@ -8,25 +8,26 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from verified.engines.encoding.formulas import stated
+from verified.engines.encoding.arithmetic import first_true
 from verified.engines.encoding.goods import Good, Goods, SetLike, as_goods, good_of, merged
-from verified.engines.encoding.terms import (
-    Term,
-    Truth,
-    both,
-    evaluate,
-    first_true,
-    negation,
-    script,
-    subterms,
-)
 from verified.engines.encoding.text import Encoding, Reader, Text, Valuer
 from verified.engines.encoding.unfolding import switches
-from verified.engines.encoding.utilities import Model, any_function, known_value, whole_up_to
+from verified.engines.encoding.unknown_values import Model, any_function, known_value, whole_up_to
 from verified.engines.solver import Script
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.results import Instance
+from verified.model.statements import stated
+from verified.terms import smtlib
+from verified.terms.evaluation import evaluate
+from verified.terms.language import (
+    FALSE,
+    TRUE,
+    Term,
+    and_,
+    not_,
+    subterms,
+)
 
 # Values that can be checked by hand. A counterexample that needs more keeps the solver's fractions.
 _SMALL_TOPS = (1, 2, 3, 4, 6, 9, 20)
@@ -41,9 +42,11 @@ def known_text(claim: Claim, encoding: Encoding, instance: Instance, reader: Rea
 class Setting:
     """Unknown utilities and designated goods, and the solver that is asked about them."""
 
-    def __init__(self, claim: Claim, agents: int, goods: int) -> None:
-        self.claim, self.goods, self.solver = claim, goods, Script()
-        self.tautologies: dict[Truth, bool] = {True: True, False: False}
+    def __init__(self, claim: Claim, agents: int, goods: int, *, keeping: bool = False) -> None:
+        self.claim, self.goods, self.solver, self._keeping = claim, goods, Script(), keeping
+        self.tautologies: dict[Term, bool] = {TRUE: True, FALSE: False}
+        self.refuted: dict[Term, str] = {}
+        """If `keeping`, the script that showed each formula to be impossible."""
         self.functions = [
             any_function(claim.utilities, agent, goods, self.always)
             for agent in range(claim.functions(agents))
@@ -56,7 +59,7 @@ class Setting:
             for k in range(claim.designated)
         ]
         line = Bundle(range(goods))
-        self.assumed = both(
+        self.assumed = and_(
             *(left.disjoint(right) for left, right in combinations(self._designated, 2)),
             *(stated(claim.utilities.obeys_axioms, valuer, line) for valuer in valuers),
             stated(claim.assumed, self.agents, line, [good_of(each) for each in self._designated]),
@@ -66,32 +69,28 @@ class Setting:
         designated = [good_of(each) for each in self._designated]
         return Text(reader, encoding, self.claim.utilities, self.agents, self.goods, designated)
 
-    def always(self, formula: Truth) -> bool:
+    def always(self, formula: Term) -> bool:
         if formula not in self.tautologies:
-            self.tautologies[formula] = not self._satisfiable([negation(formula)])
+            self.tautologies[formula] = not self._satisfiable([not_(formula)])
         return self.tautologies[formula]
 
-    def background(self, formula: Truth) -> tuple[list[Truth], list[Truth], list[Term]]:
+    def background(self, formula: Term) -> tuple[list[Term], list[Term], list[Term]]:
         """The facts and the definitions of the utilities in `formula`, and all their variables."""
         seen: set[Term] = set()
         variables: list[Term] = []
         facts = [formula]
         while True:
-            new = [term for term in subterms(facts, seen) if not term.arguments]
+            new = [term for term in subterms(facts, seen) if term.op == "variable"]
             variables += new
             facts = [fact for each in self.functions for fact in each.facts(variables)]
-            facts = [fact for fact in facts if fact is not True]
-            if not new and all(fact is False or fact in seen for fact in facts):
+            facts = [fact for fact in facts if fact is not TRUE]
+            if not new and all(fact is FALSE or fact in seen for fact in facts):
                 break
         return facts, [d for each in self.functions for d in each.definitions(variables)], variables
 
-    def script(self, formula: Truth) -> str:
-        facts, definitions, _ = self.background(formula)
-        return script([*facts, *definitions, formula])[0]
-
-    def possible(self, formula: Truth) -> bool:
+    def possible(self, formula: Term) -> bool:
         """Whether `formula` holds for some instance and choices."""
-        if formula is False:
+        if formula is FALSE:
             return False
         facts, definitions, _ = self.background(formula)
         # What is impossible without the definitions is impossible, and far cheaper to show so.
@@ -99,15 +98,14 @@ class Setting:
             return False
         return self._satisfiable([*facts, *definitions, formula])
 
-    def example(self, formula: Truth) -> tuple[Instance, Model] | None:
+    def example(self, formula: Term) -> tuple[Instance, Model] | None:
         """An instance and choices for which `formula` holds, in small integers if there are any."""
         facts, definitions, variables = self.background(formula)
         unknowns = [term for each in self.functions for term in each.unknowns(variables)]
         limits = [[whole_up_to(term, top) for term in unknowns] for top in _SMALL_TOPS]
         for limit in [*limits, []]:
-            commands, names = script([*facts, *definitions, *limit, formula])
-            if self.solver.satisfiable(f"(reset){commands}"):
-                model = self._model(names)
+            if self._satisfiable([*facts, *definitions, *limit, formula], text := smtlib.Text()):
+                model = self._model(text)
                 utilities = tuple(each.read(variables, model) for each in self.functions)
                 designated = tuple(
                     [*map(model, d.members)].index(Fraction(1)) for d in self._designated
@@ -115,12 +113,17 @@ class Setting:
                 return Instance(len(self.agents), self.goods, utilities, designated), model
         return None
 
-    def _satisfiable(self, assertions: Sequence[Truth]) -> bool:
-        return self.solver.satisfiable(f"(reset){script(assertions)[0]}")
+    def _satisfiable(self, assertions: Sequence[Term], text: smtlib.Text | None = None) -> bool:
+        commands = f"(set-logic QF_LRA)\n{smtlib.script(assertions, text)}"
+        found = self.solver.satisfiable(f"(reset){commands}")
+        if not found and self._keeping:
+            self.refuted[assertions[-1]] = commands
+        return found
 
-    def _model(self, names: dict[Term, str]) -> Model:
-        asked = [f"(ite {n} 1.0 0.0)" if term.sort == "Bool" else n for term, n in names.items()]
-        return partial(evaluate, dict(zip(names, self.solver.values(asked), strict=True)))
+    def _model(self, text: smtlib.Text) -> Model:
+        values = zip(text.unknowns, self.solver.values(list(map(text, text.unknowns))), strict=True)
+        known = {each: bool(v) if each.sort == "Bool" else v for each, v in values}
+        return lambda term: Fraction(evaluate(term, lambda _: False, known))
 
 
 def _valuer(value: Callable[[Goods], Any], goods: int) -> Valuer:

@@ -7,15 +7,19 @@ from dataclasses import dataclass
 from itertools import chain, count, permutations
 from typing import Any, Protocol, TypeVar
 
-from verified.engines.encoding.formulas import as_condition, as_term, stated
 from verified.engines.encoding.goods import Good, Goods, SetLike, as_goods, good_of, when
-from verified.engines.encoding.terms import Truth, both, negation
 from verified.model.bundle import Bundle
 from verified.model.classes import UtilityClass
-from verified.model.conditions import all_of, negated
+from verified.model.conditions import all_of, as_term, condition, negated
 from verified.model.errors import InputError
 from verified.model.primitives import ceil_log2
 from verified.model.properties import Outcome, Property
+from verified.model.statements import stated
+from verified.terms.language import (
+    Term,
+    and_,
+    not_,
+)
 
 _T = TypeVar("_T")
 
@@ -45,10 +49,10 @@ class Valuer:
 class Reader(Protocol):
     """Whoever makes the free choices of a text: in every way at once, or in one."""
 
-    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Truth]) -> int: ...
+    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Term]) -> int: ...
 
     def merge(
-        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Truth]
+        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Term]
     ) -> Any: ...
 
     def split(
@@ -56,13 +60,13 @@ class Reader(Protocol):
         name: str,
         whole: Goods,
         parts: int,
-        allowed: Callable[[Parts], Truth],
+        allowed: Callable[[Parts], Term],
         tried: Examples,
     ) -> Parts: ...
 
-    def prove(self, name: str, statement: Callable[[], Truth]) -> None: ...
+    def prove(self, name: str, statement: Callable[[], Term]) -> None: ...
 
-    def mark(self, name: str, only_if: Truth) -> None: ...
+    def mark(self, name: str, only_if: Term) -> None: ...
 
 
 def _anything(*_: object) -> bool:
@@ -123,8 +127,8 @@ class Text:
                 alone if alone.mask is not None else Goods(alone.common(among), ("single",))
             )
 
-        def allowed(alone: Goods) -> Truth:
-            return both(negation(alone.disjoint(among)), stated(such_that, kept(alone)))
+        def allowed(alone: Goods) -> Term:
+            return and_(not_(alone.disjoint(among)), stated(such_that, kept(alone)))
 
         labels, options = list(map(str, self.line)), [self.bundle([good]) for good in self.line]
         return kept(self._reader.merge(self._unique(name), labels, options, allowed))
@@ -163,7 +167,7 @@ class Text:
         if any(isinstance(each, Goods | Good) for each in (*seen, *self.designated)):
             seen = sets
         designated: Any = self.designated
-        return as_condition(stated(what.holds, agents, Outcome(seen, goods, designated)))
+        return condition(stated(what.holds, agents, Outcome(seen, goods, designated)))
 
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         """A step of the proof. It is checked here, and taken as known from here on."""

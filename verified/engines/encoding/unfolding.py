@@ -11,22 +11,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from verified.engines.encoding.formulas import as_term
+from verified.engines.encoding.arithmetic import first_true
 from verified.engines.encoding.goods import Goods, merged, parts_of
-from verified.engines.encoding.terms import (
-    Term,
-    Truth,
-    both,
-    disjunction,
-    first_true,
-    negation,
-    variable,
-)
 from verified.engines.encoding.text import Encoding, Examples, Parts, Reader, Text
-from verified.model.conditions import AllOf, AtLeast, Condition, Not
+from verified.model.conditions import condition
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer, current
 from verified.model.source import describe_error
+from verified.terms.language import (
+    FALSE,
+    TRUE,
+    Term,
+    and_,
+    not_,
+    or_,
+    variable,
+)
 
 # A text with more branches than this has a loop that does not end, or is better merged with `when`.
 MOST_BRANCHES = 200_000
@@ -36,7 +36,7 @@ MOST_BRANCHES = 200_000
 class Branch:
     """A way through the text to an allocation."""
 
-    taken: Truth
+    taken: Term
     case: str | None
     text: Text
     bundles: Parts
@@ -45,8 +45,8 @@ class Branch:
 @dataclass
 class Unfolded:
     branches: list[Branch] = field(default_factory=list)
-    cases: dict[str, list[Truth]] = field(default_factory=lambda: defaultdict(list))
-    failures: dict[str, list[Truth]] = field(default_factory=lambda: defaultdict(list))
+    cases: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+    failures: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
     """For each choice and proof step, the ways to arrive at it and fail."""
 
 
@@ -75,9 +75,9 @@ def follow(encoding: Encoding, text: Text, observer: Observer) -> Parts:
     return bundles
 
 
-def unfold(encoding: Encoding, text_for: Callable[[Reader], Text], assumed: Truth) -> Unfolded:
+def unfold(encoding: Encoding, text_for: Callable[[Reader], Text], assumed: Term) -> Unfolded:
     unfolded = Unfolded()
-    waiting: list[tuple[list[Any], Truth]] = [([], assumed)]
+    waiting: list[tuple[list[Any], Term]] = [([], assumed)]
     for _ in range(MOST_BRANCHES):
         if not waiting:
             return unfolded
@@ -101,9 +101,9 @@ class _Run(Observer):
     def __init__(
         self,
         unfolded: Unfolded,
-        waiting: list[tuple[list[Any], Truth]],
+        waiting: list[tuple[list[Any], Term]],
         journal: list[Any],
-        taken: Truth,
+        taken: Term,
     ) -> None:
         self.unfolded, self.waiting, self.journal, self.taken = unfolded, waiting, journal, taken
         self.position, self.busy = 0, False
@@ -113,41 +113,29 @@ class _Run(Observer):
     def repeating(self) -> bool:
         return self.position < len(self.journal)
 
-    def at_least(self, left: Any, right: Any) -> Condition:
-        return AtLeast(left, right)
-
-    def less(self, left: Any, right: Any) -> Condition:
-        return Not(AtLeast(left, right))
-
-    def equal(self, left: Any, right: Any) -> Condition:
-        return AllOf((AtLeast(left, right), AtLeast(right, left)))
-
-    def unequal(self, left: Any, right: Any) -> Condition:
-        return Not(self.equal(left, right))
+    def holds(self, test: Term) -> Any:
+        return condition(test)
 
     def choose(self, count: int) -> int:
         self.give_up("`choose` belongs in an algorithm; an encoding has `text.pick`")
 
-    def truth(self, condition: Condition) -> bool:
-        def arms() -> list[tuple[Truth, bool]]:
-            return [(as_term(condition), True), (negation(as_term(condition)), False)]
+    def truth(self, test: Term) -> bool:
+        return bool(self._fork(lambda: [(test, True), (not_(test), False)]))
 
-        return bool(self._fork(arms))
-
-    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Truth]) -> int:
-        def arms() -> list[tuple[Truth, int]]:
+    def pick(self, name: str, labels: list[str], allowed: Callable[[int], Term]) -> int:
+        def arms() -> list[tuple[Term, int]]:
             qualifies = [allowed(k) for k in range(len(labels))]
-            self._require(solvable(name), disjunction(qualifies))
+            self._require(solvable(name), or_(*qualifies))
             guards = first_true(switches(name, len(labels)))
-            return [(both(guards[k], each), k) for k, each in enumerate(qualifies)]
+            return [(and_(guards[k], each), k) for k, each in enumerate(qualifies)]
 
         return int(self._fork(arms))
 
     def merge(
-        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Truth]
+        self, name: str, labels: list[str], options: list[Any], allowed: Callable[[Any], Term]
     ) -> Any:
-        def arms() -> list[tuple[Truth, Any]]:
-            self._require(solvable(name), disjunction(map(allowed, options)))
+        def arms() -> list[tuple[Term, Any]]:
+            self._require(solvable(name), or_(*map(allowed, options)))
             if not options:
                 return []
             chosen = merged(first_true(switches(name, len(options))), options)
@@ -160,15 +148,15 @@ class _Run(Observer):
         name: str,
         whole: Goods,
         parts: int,
-        allowed: Callable[[Parts], Truth],
+        allowed: Callable[[Parts], Term],
         tried: Examples,
     ) -> Parts:
-        def arms() -> list[tuple[Truth, Parts]]:
+        def arms() -> list[tuple[Term, Parts]]:
             # The steps that justify the examples neither use nor add to what else is known.
-            before, self.taken = self.taken, True
+            before, self.taken = self.taken, TRUE
             examples = [tuple(example) for example in tried() if len(example) == parts]
-            works = (both(whole.is_split_into(each), allowed(each)) for each in examples)
-            self._require(solvable(name), disjunction([negation(before), *works]))
+            works = (and_(whole.is_split_into(each), allowed(each)) for each in examples)
+            self._require(solvable(name), or_(not_(before), *works))
             self.taken = before
             guards = [first_true(switches(name, parts, g)) for g in range(len(whole.members))]
             chosen = parts_of(whole, guards, parts)
@@ -176,32 +164,32 @@ class _Run(Observer):
 
         return tuple(self._fork(arms))
 
-    def prove(self, name: str, statement: Callable[[], Truth]) -> None:
+    def prove(self, name: str, statement: Callable[[], Term]) -> None:
         if not self.repeating:
-            truth = statement()
-            self._require(f'step "{name}"', truth)
-            self.taken = both(self.taken, truth)
+            shown = statement()
+            self._require(f'step "{name}"', shown)
+            self.taken = and_(self.taken, shown)
 
-    def mark(self, name: str, only_if: Truth) -> None:
-        if only_if is True:
+    def mark(self, name: str, only_if: Term) -> None:
+        if only_if is TRUE:
             self.last_case = name
         if not self.repeating:
-            self.unfolded.cases[name].append(both(self.taken, only_if))
+            self.unfolded.cases[name].append(and_(self.taken, only_if))
 
-    def _require(self, name: str, truth: Truth) -> None:
-        self.unfolded.failures[name].append(both(self.taken, negation(truth)))
+    def _require(self, name: str, needed: Term) -> None:
+        self.unfolded.failures[name].append(and_(self.taken, not_(needed)))
 
-    def _fork(self, arms: Callable[[], Sequence[tuple[Truth, Any]]]) -> Any:
+    def _fork(self, arms: Callable[[], Sequence[tuple[Term, Any]]]) -> Any:
         if self.busy:
             raise InputError("the condition and the examples of a choice cannot make choices")
         if not self.repeating:
             self.busy = True
-            possible = [(guard, answer) for guard, answer in arms() if guard is not False]
+            possible = [(guard, answer) for guard, answer in arms() if guard is not FALSE]
             self.busy = False
             if not possible:
                 raise _DeadEnd
             self.waiting += [
-                ([*self.journal, answer], both(self.taken, guard))
+                ([*self.journal, answer], and_(self.taken, guard))
                 for guard, answer in reversed(possible)
             ]
             self.journal, self.taken = self.waiting.pop()

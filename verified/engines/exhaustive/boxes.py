@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from math import prod
 
 import numpy as np
 
 from verified.engines.exhaustive.tables import FunctionTable
-from verified.engines.paths.bitsets import Bitsets, as_bits, weighted_sum
-from verified.engines.paths.constraints import Constraint, Terms
+from verified.engines.paths.bitsets import Bitsets, as_bits, values_of
+from verified.engines.paths.variables import atoms, order_of, owners
 from verified.model.errors import Undecided
-from verified.model.utilities import StoredUtility
+from verified.model.set_functions import StoredUtility
+from verified.terms import language as terms
+from verified.terms.binders import rewritten
+from verified.terms.language import REAL, Term, is_known, not_, remembered
 
 Box = tuple[int, ...]
 
@@ -34,16 +38,16 @@ class Profiles:
     def __init__(self, table: FunctionTable) -> None:
         self.table = table
         self._bitsets = Bitsets(lambda variable: table.columns[variable[1]], len(table))
-        self._by_value: dict[Terms, list[tuple[int, int]]] = {}
+        self._by_value: dict[Term, list[tuple[int, int]]] = {}
         self._stored = 0
 
     def root(self, function: int) -> Boxes | None:
         return Boxes((function,), [(self._bitsets.everything,)]) if len(self.table) else None
 
-    def narrow(self, cell: Boxes, constraint: Constraint, truth: bool) -> Boxes | None:
-        if self.table.family.levels is None and not all(a.order for a in constraint.atoms()):
+    def narrow(self, cell: Boxes, literal: Term) -> Boxes | None:
+        if self.table.family.levels is None and not all(map(order_of, atoms(literal))):
             raise NeedsLevels
-        boxes = self._narrow(cell.functions, cell.boxes, constraint, truth)
+        boxes = self._narrow(cell.functions, cell.boxes, literal)
         self._stored += len(boxes)
         return Boxes(cell.functions, boxes) if boxes else None
 
@@ -62,49 +66,53 @@ class Profiles:
         # Tables ascend, so the first row that is left has small values.
         return tuple(self.table[(rows[f] & -rows[f]).bit_length() - 1] for f in sorted(rows))
 
-    def _narrow(
-        self, functions: tuple[int, ...], boxes: list[Box], test: Constraint, truth: bool
-    ) -> list[Box]:
-        if len(test.functions) == 1:
-            side = functions.index(test.functions[0])
-            kept = ((box, self._bitsets.keep(box[side], test, truth)) for box in boxes)
+    def _narrow(self, functions: tuple[int, ...], boxes: list[Box], literal: Term) -> list[Box]:
+        if is_known(literal) or not boxes:
+            return boxes if boxes and literal else []
+        side = functions.index(owners(literal.functions)[0])
+        if literal.functions.bit_count() == 1:
+            kept = ((box, self._bitsets.keep(box[side], literal)) for box in boxes)
             return [_with(box, side, rows) for box, rows in kept if rows]
-        if not test.parts:
-            sides = [
-                (functions.index(f), tuple(term for term in test.terms if term[0][0] == f))
-                for f in test.functions
-            ]
-            return [part for box in boxes for part in self._cut(box, sides, test.constant, truth)]
-        failing = []
-        for part, wanted in test.parts:
-            if not truth:
-                failing += self._narrow(functions, boxes, part, not wanted)
-            boxes = self._narrow(functions, boxes, part, wanted)
-        return boxes if truth else failing
+        denied = literal.op == "not"
+        test, found = literal.args[0] if denied else literal, []
+        if test.op == "and":
+            for part in test.args:
+                found += self._narrow(functions, boxes, not_(part)) if denied else []
+                boxes = self._narrow(functions, boxes, part)
+            return found if denied else boxes
+        # Fix one function's share of the comparison at each value that it can have.
+        share = _share(test.args[0], 1 << functions[side])
+        for value, bits in self._values(share):
+            fixed = [_with(box, side, box[side] & bits) for box in boxes if box[side] & bits]
+            if fixed:
+                found += self._narrow(functions, fixed, _given(literal, share, value))
+        return found
 
-    def _cut(
-        self, box: Box, sides: list[tuple[int, Terms]], total: int, truth: bool
-    ) -> Iterator[Box]:
-        """Fix each function's share of a sum in turn. The last only has to reach a limit."""
-        (side, terms), others = sides[0], sides[1:]
-        if not others:
-            values = self._values(terms)
-            rows = box[side] & sum(bits for value, bits in values if (total + value >= 0) == truth)
-            if rows:
-                yield _with(box, side, rows)
-            return
-        for value, bits in self._values(terms):
-            if box[side] & bits:
-                yield from self._cut(
-                    _with(box, side, box[side] & bits), others, total + value, truth
-                )
+    def _values(self, term: Term) -> list[tuple[int, int]]:
+        if term not in self._by_value:
+            sums = values_of(term, self._bitsets.columns)
+            self._by_value[term] = [(int(v), as_bits(sums == v)) for v in np.unique(sums)]
+            self._stored += len(self._by_value[term])
+        return self._by_value[term]
 
-    def _values(self, terms: Terms) -> list[tuple[int, int]]:
-        if terms not in self._by_value:
-            sums = weighted_sum(terms, self._bitsets.columns)
-            self._by_value[terms] = [(int(v), as_bits(sums == v)) for v in np.unique(sums)]
-            self._stored += len(self._by_value[terms])
-        return self._by_value[terms]
+
+@remembered
+def _share(term: Term, function: int) -> Term:
+    """A part of a sum or a product that is as large as can be, and is about one function alone."""
+    own = [(k, a) for k, a in terms.summands(term)[0] if a.functions == function]
+    if own:
+        return terms.lowest_terms(terms.linear(REAL, own))[1]
+    return _share(next(each for each in term.args if each.functions & function), function)
+
+
+@remembered
+def _given(literal: Term, share: Term, value: int) -> Term:
+    """The literal where `share` has this value: its first unknown is put in terms of the others."""
+    scale, first = next(iter(terms.summands(share)[0]))
+    rest = terms.linear(REAL, [(1, first), (Fraction(-1, scale), share - value)])
+    return rewritten(
+        literal, lambda part, _: rest if part is first else None if part.args else part
+    )
 
 
 def _with(box: Box, side: int, rows: int) -> Box:

@@ -15,13 +15,18 @@ import numpy as np
 
 from verified.engines.exhaustive import counting
 from verified.engines.paths.bitsets import passing
-from verified.engines.paths.constraints import Constraints, Literal, conjuncts, set_value
-from verified.model.bundle import Bundle, as_bundle, goods_of, renamings
+from verified.engines.paths.variables import symbolic_agents
+from verified.model.bundle import Bundle, goods_of, renamings
 from verified.model.classes import MOST_GOODS_FOR_TABLES, Monotone, UtilityClass, whole_number
-from verified.model.conditions import Branch, formalise
 from verified.model.errors import InputError
-from verified.model.oracle import Agent
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility, TableUtility
+from verified.model.set_functions import (
+    AdditiveUtility,
+    MonotoneUtility,
+    StoredUtility,
+    TableUtility,
+)
+from verified.model.statements import Branch, formalise
+from verified.terms.language import FALSE, Term, conjuncts, subterms
 
 MOST_FUNCTIONS = 10_000_000
 _MOST_GOODS_RELABELLED = 7
@@ -174,13 +179,11 @@ def table_of(family: Family) -> FunctionTable:
     utilities, goods = family.utilities, Bundle(range(family.goods))
     if family.levels is None:
         return FunctionTable(family, _order_types(family))
-    agent = Agent(lambda part: set_value(0, as_bundle(part), additive=utilities.additive))
+    [agent] = symbolic_agents(utilities.additive, 1, 1)
     axioms = formalise(partial(utilities.obeys_axioms, agent, goods))
-    literal = True if isinstance(axioms, Branch) else Constraints().of(axioms)
-    table = FunctionTable(
-        family, _grown(family, () if isinstance(literal, bool) else conjuncts(literal))
-    )
-    if isinstance(axioms, Branch) or literal is False:
+    direct = () if isinstance(axioms, Branch) or axioms is FALSE else conjuncts(axioms)
+    table = FunctionTable(family, _grown(family, direct))
+    if isinstance(axioms, Branch) or axioms is FALSE:
         table = table.rows(np.array([utilities.contains(u, family.goods) for u in table], bool))
     if utilities.distinct is not None and (family.levels or 0) > utilities.distinct:
         table = table.rows(_distinct(table.values.T) <= utilities.distinct)
@@ -196,7 +199,7 @@ def count_of(family: Family) -> int:
     return len(table_of(family))
 
 
-def _grown(family: Family, axioms: tuple[Literal, ...]) -> Any:
+def _grown(family: Family, axioms: tuple[Term, ...]) -> Any:
     """Add one column at a time, with every value that the columns before it allow."""
     utilities, (low, high) = family.utilities, family.value_range()
     if utilities.additive:
@@ -209,9 +212,9 @@ def _grown(family: Family, axioms: tuple[Literal, ...]) -> Any:
     if not utilities.additive and utilities.sign:
         for smaller, larger in utilities.covering_pairs(family.goods):
             below[larger].append(smaller)
-    due: dict[int, list[Literal]] = {index: [] for index in indices}
+    due: dict[int, list[Term]] = {index: [] for index in indices}
     for axiom in axioms:
-        touched = (index for atom in axiom[0].atoms() for (_, index), _ in atom.terms)
+        touched = (each.data[1] for each in subterms([axiom], set()) if each.op == "value")
         due[max(touched, key=indices.index)].append(axiom)
 
     columns = {0: np.zeros(1, kind)}
@@ -231,8 +234,8 @@ def _grown(family: Family, axioms: tuple[Literal, ...]) -> Any:
             raise family.too_large(family.size_before_axioms())
         source = np.repeat(np.arange(rows, dtype=np.int32), counts)
         new = (np.arange(total) - (counts.cumsum() - counts - first)[source]).astype(kind)
-        for test, truth in due[index]:
-            keep = passing(test, _extended(columns, source, index, new)) == truth
+        for test in due[index]:
+            keep = passing(test, _extended(columns, source, index, new))
             source, new = source[keep], new[keep]
         for old in columns:
             columns[old] = columns[old][source]

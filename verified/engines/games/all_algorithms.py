@@ -15,16 +15,17 @@ from functools import partial
 from verified.engines import concrete
 from verified.engines.games import symmetry
 from verified.engines.games.task import Output, is_right
-from verified.engines.paths.constraints import Constraints, conjuncts, set_value
+from verified.engines.paths.variables import symbolic_agents
 from verified.engines.solver import Script
 from verified.engines.symbolic.theory import Theory
-from verified.model.bundle import Bundle, as_bundle, from_mask
-from verified.model.conditions import all_of, formalise, negated
+from verified.model.bundle import Bundle, from_mask
+from verified.model.conditions import all_of, negated
 from verified.model.errors import SuiteError, Undecided
 from verified.model.lower_bounds import LowerBound
 from verified.model.notation import counted, set_text
 from verified.model.oracle import Agent
 from verified.model.results import Instance, Result, Verdict
+from verified.model.statements import stated
 
 Asked = Sequence[tuple[int, Bundle]]
 """The agent and the set of each query so far."""
@@ -65,8 +66,7 @@ class _Search:
         self.bound, self.encoding, self.goods = bound, encoding, Bundle(range(goods))
         self.functions, self.solver, self.leaves = bound.functions(agents), Script(), 0
         self._theory = Theory(bound.utilities, self.functions, goods)
-        self._symbolic = [Agent(partial(self._value, i % self.functions)) for i in range(agents)]
-        self._constraints = Constraints()
+        self._symbolic = symbolic_agents(bound.utilities.additive, self.functions, agents)
         self._profiles: list[_Profile] = []
         self._seen: set[frozenset[object]] = set()
 
@@ -128,12 +128,8 @@ class _Search:
     def _find(self, history: History, statement: Statement) -> _Profile | None:
         """Utilities of the class that agree with the answers so far, and meet the statement."""
         agents, theory = self._symbolic, self._theory
-        agreed = (agents[agent].value(bundle) == value for agent, bundle, value in history)
-        wanted = self._constraints.of(formalise(lambda: all_of([*agreed, statement(agents)])))
-        if wanted is False:
-            return None
-        literals = () if wanted is True else conjuncts(wanted)
-        facts = "".join(f"(assert {theory.text(each)})" for each in literals)
+        agreed = stated(lambda: all_of(agents[i].value(part) == v for i, part, v in history))
+        facts = theory.asserting([agreed, stated(statement, agents)])
         found = None
         if self.solver.satisfiable(f"{theory.declarations()}(push){facts}(check-sat)"):
             utilities = theory.utilities_of(theory.model(self.solver))
@@ -142,9 +138,6 @@ class _Search:
             found = _Profile(concrete.agents_of(Instance(len(agents), self.goods.size, utilities)))
         self.solver.send("(pop)")
         return found
-
-    def _value(self, function: int, goods: Iterable[int]) -> Fraction:
-        return set_value(function, as_bundle(goods), additive=self.bound.utilities.additive)  # type: ignore[no-any-return]
 
 
 def _text(history: History) -> str:

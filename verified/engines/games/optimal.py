@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,14 +14,14 @@ from verified.engines.exhaustive.tables import FunctionTable
 from verified.engines.games import symmetry
 from verified.engines.games.task import Output
 from verified.engines.paths.bitsets import as_bits, passing
-from verified.engines.paths.constraints import Constraints, set_value
+from verified.engines.paths.variables import symbolic_agents
 from verified.model.allocations import all_allocations
-from verified.model.bundle import Allocation, Bundle, as_bundle, from_mask, renamings
-from verified.model.conditions import Branch, formalise
+from verified.model.bundle import Allocation, Bundle, from_mask, renamings
 from verified.model.errors import InputError, Undecided
-from verified.model.oracle import Agent
 from verified.model.properties import Outcome, Property
 from verified.model.results import Instance
+from verified.model.statements import Branch, formalise
+from verified.terms.language import is_known
 
 MOST_PROFILES = 1 << 18
 MOST_OUTPUTS = 1 << 12
@@ -140,15 +139,10 @@ class Game:
 
     def _where(self, wanted: Property, allocation: Allocation) -> Any:
         """For each profile, whether the allocation has the property."""
-        outcome, additive = (
-            Outcome(allocation, Bundle(range(self._goods))),
-            self._table.family.utilities.additive,
+        outcome = Outcome(allocation, Bundle(range(self._goods)))
+        agents = symbolic_agents(
+            self._table.family.utilities.additive, len(self._rows), self._agents
         )
-
-        def value(function: int, goods: Any) -> Any:
-            return set_value(function, as_bundle(goods), additive=additive)
-
-        agents = [Agent(partial(value, i % len(self._rows))) for i in range(self._agents)]
         formula = formalise(lambda: wanted.holds(agents, outcome))
         if isinstance(formula, Branch):
             tables = (tuple(self._table[row] for row in rows) for rows in self._rows.T)
@@ -156,11 +150,9 @@ class Game:
             return np.array(
                 [not concrete.judge([wanted], i, allocation, detailed=False) for i in instances]
             )
-        literal = Constraints().of(formula)
-        if isinstance(literal, bool):
-            return np.full(self.profiles, literal)
-        columns = self._table.columns
-        return passing(literal[0], lambda name: columns[name[1]][self._rows[name[0]]]) == literal[1]
+        if is_known(formula):
+            return np.full(self.profiles, bool(formula))
+        return passing(formula, lambda name: self._table.columns[name[1]][self._rows[name[0]]])
 
     def _treats_goods_alike(self, flags: dict[Allocation, Any]) -> bool:
         """Whether a swap and a rotation of the goods, and so every relabelling, change nothing."""

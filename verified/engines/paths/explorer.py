@@ -11,18 +11,20 @@ from itertools import permutations
 from math import prod
 
 from verified.engines import concrete
-from verified.engines.paths.constraints import Literal, conjuncts
 from verified.engines.paths.knowledge import Space, State, pieces
 from verified.engines.paths.tally import Prefix, Tally
 from verified.engines.paths.trail import Trail
+from verified.engines.paths.variables import sufficient
 from verified.engines.paths.walker import Walker
 from verified.model.bundle import Allocation, goods_of
 from verified.model.claims import Claim
-from verified.model.conditions import Branch, Formula, all_of, formalise
+from verified.model.conditions import all_of
 from verified.model.errors import Undecided
 from verified.model.observer import current
 from verified.model.properties import Outcome
 from verified.model.results import Instance
+from verified.model.statements import Branch, Formula, formalise
+from verified.terms.language import FALSE, Term, conjuncts
 
 MOST_CACHED_BYTES = 700 << 20
 """Past this estimate all that was remembered is dropped, and the walk goes on from where it is."""
@@ -41,7 +43,7 @@ class Explorer:
         self.walker = Walker(self.claim, self.agents, self.goods, self._new_space())
         self.reasoner, self.space = self.walker.reasoner, self.walker.space
         self._starts: dict[tuple[int, ...], list[tuple[bool, State]]] = {}
-        self._sufficient: dict[object, tuple[Literal, ...] | None] = {}
+        self._sufficient: dict[object, Term] = {}
         self._formulas: dict[object, Formula] = {}
         self._widths: list[int] = [0]
         """For each number of blocks, the bits of the queries that have more."""
@@ -171,12 +173,9 @@ class Explorer:
         key = (designated, *[bundle.runs for bundle in allocation])
         if key not in self._sufficient:
             brief = self.ensured(allocation, designated, brief=True)
-            literal = False if isinstance(brief, Branch) else self.walker.constraints.of(brief)
-            self._sufficient[key] = (
-                (() if literal else None) if isinstance(literal, bool) else conjuncts(literal)
-            )
-        sufficient = self._sufficient[key]
-        if sufficient is None or not self.reasoner.entails(state, sufficient):
+            self._sufficient[key] = FALSE if isinstance(brief, Branch) else sufficient(brief)
+        enough = self._sufficient[key]
+        if enough is FALSE or not self.reasoner.entails(state, conjuncts(enough)):
             if key not in self._formulas:
                 self._formulas[key] = self.ensured(allocation, designated, brief=False)
             cases = self.reasoner.cases(state, self._formulas[key])

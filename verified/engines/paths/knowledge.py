@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, Protocol
 
-from verified.engines.paths.constraints import Constraint, Constraints, Literal, conjuncts
-from verified.model.conditions import Branch, Formula
-from verified.model.utilities import StoredUtility
+from verified.engines.paths.variables import owners
+from verified.model.set_functions import StoredUtility
+from verified.model.statements import Branch, Formula
+from verified.terms.language import FALSE, Term, conjuncts, not_
 
 Cell = Any
 """A non-empty set of utility functions, or of tuples of them, in the form that its space likes."""
@@ -20,7 +21,7 @@ class Space(Protocol):
     solver_calls: int
 
     def root(self, function: int) -> Cell: ...
-    def narrow(self, cell: Cell, constraint: Constraint, truth: bool) -> Cell | None: ...
+    def narrow(self, cell: Cell, literal: Term) -> Cell | None: ...
     def join(self, one: Cell, other: Cell) -> Cell: ...
     def size(self, cell: Cell) -> int: ...
     def example(self, cells: Sequence[Cell], *, small: bool) -> tuple[StoredUtility, ...]: ...
@@ -38,7 +39,7 @@ class Knowledge:
         self.merged = any(asked for _, asked in cells)
         self.forks: dict[object, Any] = {}
         """For each comparison or call that was met here, its outcomes and what is known then."""
-        self.entailed: dict[Literal, bool] = {}
+        self.entailed: dict[Term, bool] = {}
 
 
 State = list[Knowledge]
@@ -54,8 +55,8 @@ def updated(state: State, knowledge: Knowledge) -> State:
 
 
 class Reasoner:
-    def __init__(self, space: Space, constraints: Constraints) -> None:
-        self.space, self.constraints = space, constraints
+    def __init__(self, space: Space) -> None:
+        self.space = space
         self._held: dict[object, Knowledge] = {}
 
     def __len__(self) -> int:
@@ -68,8 +69,9 @@ class Reasoner:
             known = self._held[key] = Knowledge(*key)
         return known
 
-    def about(self, state: State, functions: tuple[int, ...]) -> Knowledge:
-        """The knowledge of these functions as one piece."""
+    def about(self, state: State, test: Term) -> Knowledge:
+        """The knowledge of the functions that a test mentions, as one piece."""
+        functions = owners(test.functions) or (0,)
         known = state[functions[0]]
         for function in functions[1:]:
             if function not in known.functions:
@@ -83,14 +85,14 @@ class Reasoner:
                 known = known.forks[other]
         return known
 
-    def split(self, known: Knowledge, test: Constraint) -> tuple[tuple[bool, Knowledge], ...]:
+    def split(self, known: Knowledge, test: Term) -> tuple[tuple[bool, Knowledge], ...]:
         """The answers that are possible, true first."""
         outcomes: tuple[tuple[bool, Knowledge], ...] | None = known.forks.get(test)
         if outcomes is None:
             passing, failing, narrow = [], [], self.space.narrow
             for cell, asked in known.cells:
-                no = narrow(cell, test, False)
-                yes = cell if no is None else narrow(cell, test, True)
+                no = narrow(cell, not_(test))
+                yes = cell if no is None else narrow(cell, test)
                 if yes is not None:
                     passing.append((yes, asked))
                 if no is not None:
@@ -102,15 +104,13 @@ class Reasoner:
             )
         return outcomes
 
-    def entails(self, state: State, literals: Iterable[Literal]) -> bool:
+    def entails(self, state: State, literals: Iterable[Term]) -> bool:
         for literal in literals:
-            test = literal[0]
-            functions = test.functions
-            known = state[functions[0]] if len(functions) == 1 else self.about(state, functions)
+            known = self.about(state, literal)
             entailed = known.entailed.get(literal)
             if entailed is None:
-                narrow, opposite = self.space.narrow, not literal[1]
-                entailed = all(narrow(cell, test, opposite) is None for cell, _ in known.cells)
+                narrow, opposite = self.space.narrow, not_(literal)
+                entailed = all(narrow(cell, opposite) is None for cell, _ in known.cells)
                 known.entailed[literal] = entailed
             if not entailed:
                 return False
@@ -122,10 +122,10 @@ class Reasoner:
         while waiting:
             state, formula = waiting.pop()
             if isinstance(formula, Branch):
-                for truth, part in self._cases(state, self.constraints.of(formula.test)):
+                for truth, part in self._cases(state, formula.test):
                     waiting.append((part, formula.then if truth else formula.otherwise))
             else:
-                yield from self._cases(state, self.constraints.of(formula))
+                yield from self._cases(state, formula)
 
     def size(self, state: State) -> int:
         total = 1
@@ -144,16 +144,15 @@ class Reasoner:
                 state = updated(state, self.holding(known.functions, [cell]))
             yield state
 
-    def _cases(self, state: State, whole: Literal | bool) -> Iterator[tuple[bool, State]]:
-        if isinstance(whole, bool):
-            yield whole, state
+    def _cases(self, state: State, whole: Term) -> Iterator[tuple[bool, State]]:
+        if whole is FALSE:
+            yield False, state
             return
         for literal in conjuncts(whole):
             if not self.entails(state, [literal]):
-                test, truth = literal
-                outcomes = dict(self.split(self.about(state, test.functions), test))
-                yield False, updated(state, outcomes[not truth])
-                if truth not in outcomes:
+                outcomes = dict(self.split(self.about(state, literal), literal))
+                yield False, updated(state, outcomes[False])
+                if True not in outcomes:
                     return
-                state = updated(state, outcomes[truth])
+                state = updated(state, outcomes[True])
         yield True, state

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from verified.engines import invariants
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
 from verified.engines.inspection import (
     bindings,
@@ -16,18 +17,18 @@ from verified.engines.inspection import (
     require_readable,
 )
 from verified.engines.partition import Broken, as_partition
-from verified.engines.paths.constraints import Constraints, set_value
 from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
 from verified.engines.paths.trail import Trail
+from verified.engines.paths.variables import owners, set_value
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle
 from verified.model.claims import Claim
-from verified.model.conditions import formalise
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer
 from verified.model.oracle import Agent, agents_with, require_goods
 from verified.model.primitives import Subroutine
 from verified.model.source import is_library
-from verified.model.values import Value
+from verified.model.statements import formalise
+from verified.terms.language import Term, held
 
 
 class _Inline(BaseException):
@@ -37,8 +38,7 @@ class _Inline(BaseException):
 class Walker(Observer):
     def __init__(self, claim: Claim, agents: int, goods: int, space: Space) -> None:
         self.claim, self.goods, self.space = claim, Bundle(range(goods)), space
-        self.constraints = Constraints()
-        self.reasoner = Reasoner(space, self.constraints)
+        self.reasoner, self._terms = Reasoner(space), held()
         self.sets: list[tuple[int, Bundle]] = []
         """The function and the set of each query, by its bit."""
         self.reached: set[str] = set()
@@ -51,7 +51,6 @@ class Walker(Observer):
         """For statements. Each run gets others, so that no cache hands it a value for free."""
         self._running: list[Agent] = []
         self._globals: dict[object, list[tuple[dict[str, Any], str, object]]] = {}
-        self._comparisons: dict[object, Any] = {}
         self._partitions: dict[tuple[Runs, ...], Allocation] = {}
         self._depth = 0
         self._inline = False
@@ -65,7 +64,7 @@ class Walker(Observer):
         self._repeated: Iterator[tuple[int, int]] = iter(())
 
     def load(self) -> int:
-        entries = len(self._comparisons) + len(self.constraints) + len(self._partitions)
+        entries = max(held() - self._terms, 0) + len(self._partitions)
         return self.space.load() + 500 * entries + (1500 + len(self.sets) // 8) * len(self.reasoner)
 
     def run(self, designated: tuple[int, ...]) -> Allocation | None:
@@ -97,25 +96,25 @@ class Walker(Observer):
             raise self.fault
         return None if self.broken else allocation
 
-    def at_least(self, left: Any, right: Any) -> bool:
-        key = (
-            left.serial if type(left) is Value else (left,),
-            right.serial if type(right) is Value else (right,),
-        )
-        test = self._comparisons.get(key)
-        if test is None:
-            literal = self.constraints.at_least(left, right)
-            test = self._comparisons[key] = literal if isinstance(literal, bool) else literal[0]
-        if test is True or test is False:
-            return test
-        outcomes = self.state[test.functions[0]].forks.get(test)
+    def truth(self, test: Term) -> bool:
+        if test.op == "not":
+            return not self.truth(test.args[0])
+        outcomes = self.state[(owners(test.functions) or (0,))[0]].forks.get(test)
         if outcomes is None:
-            known = self._guarded(self.reasoner.about, self.state, test.functions)
+            known = self._guarded(self.reasoner.about, self.state, test)
             outcomes = self._guarded(self.reasoner.split, known, test)
         return outcomes[0][0] if len(outcomes) == 1 else self._take(test, outcomes)  # type: ignore[no-any-return]
 
+    holds = truth
+
     def case(self, name: str) -> None:
         self.reached.add(name)
+
+    def checks(self, name: str, statement: Callable[[], bool]) -> bool:
+        return self.claim.checks_step(name, statement)
+
+    def read(self, function: Any) -> Any:
+        return invariants.call(function) if self._stepping else function
 
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         self.reached.add(name)
@@ -150,8 +149,8 @@ class Walker(Observer):
         return choice
 
     def call(self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
-        if not (arguments and self.merges and type(arguments[0]) is Agent):
-            return subroutine.function(*arguments)
+        if self._stepping or not (arguments and self.merges and type(arguments[0]) is Agent):
+            return super().call(subroutine, arguments)
         rest, mergeable = arguments[1:], arguments[0] in self._running
         for each in rest:
             if type(each) is not int and type(each) is not Bundle:
@@ -246,7 +245,7 @@ class Walker(Observer):
             require_goods(bundle, self.goods.size)
             bit = 1 << len(self.sets)
             self.sets.append((function, bundle))
-        return set_value(function, bundle, additive=self.claim.utilities.additive), bit
+        return set_value(function, self.claim.utilities.additive, bundle), bit
 
     def _partition(self, returned: Any) -> Allocation:
         if type(returned) is not tuple or any(type(each) is not Bundle for each in returned):

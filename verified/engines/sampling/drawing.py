@@ -15,7 +15,12 @@ from verified.model.bundle import goods_of
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
 from verified.model.results import Instance
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility, TableUtility
+from verified.model.set_functions import (
+    AdditiveUtility,
+    MonotoneUtility,
+    StoredUtility,
+    TableUtility,
+)
 
 # Up to this many goods each value is drawn, and so can be shrunk, by itself.
 _DRAWN_SINGLY = 24

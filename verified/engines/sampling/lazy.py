@@ -10,7 +10,7 @@ from fractions import Fraction
 from verified.model.bundle import Bundle
 from verified.model.classes import UtilityClass
 from verified.model.oracle import ZERO
-from verified.model.utilities import MonotoneUtility
+from verified.model.set_functions import MonotoneUtility
 
 MOVES = 6
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import lcm
+from typing import Any
 
 from verified.engines.paths.bitsets import Bitsets
-from verified.engines.paths.constraints import Constraint, Literal, Variable, conjuncts
+from verified.engines.paths.variables import order_of, owners
 from verified.engines.solver import Script
 from verified.engines.symbolic.order import Edge, contradicts, ranks
 from verified.engines.symbolic.samples import ROWS, sample_sums
@@ -19,10 +19,13 @@ from verified.engines.symbolic.small import smallest
 from verified.engines.symbolic.theory import Theory
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError
-from verified.model.utilities import MonotoneUtility, StoredUtility
+from verified.model.set_functions import MonotoneUtility, StoredUtility
+from verified.terms import language as terms
+from verified.terms.evaluation import evaluate
+from verified.terms.language import Term, conjuncts
 
-Point = tuple[dict[Variable, int], int]
-"""Numerators, and their common denominator."""
+Point = dict[Term, Any]
+"""The values of the unknowns in a model."""
 
 _MOST_GOODS_SAMPLED = 256
 
@@ -30,7 +33,7 @@ _MOST_GOODS_SAMPLED = 256
 class Region:
     __slots__ = ("edges", "literals", "point", "samples")
 
-    def __init__(self, literals: frozenset[Literal], samples: int) -> None:
+    def __init__(self, literals: frozenset[Term], samples: int) -> None:
         self.literals, self.samples = literals, samples
         self.edges: tuple[Edge, ...] | None = None
         """The same literals, if they only compare sets of one monotone function."""
@@ -44,8 +47,8 @@ class Regions:
         self.utilities, self.functions, self.goods = utilities, functions, goods
         self.solver_calls = 0
         self._theory = Theory(utilities, functions, goods)
-        self._regions: dict[frozenset[Literal], Region | None] = {}
-        self._cores: dict[Literal, list[frozenset[Literal]]] = {}
+        self._regions: dict[frozenset[Term], Region | None] = {}
+        self._cores: dict[Term, list[frozenset[Term]]] = {}
         self._samples: Bitsets | None = None
         if utilities.additive and utilities.distinct is None and goods <= _MOST_GOODS_SAMPLED:
             sums = [sample_sums(utilities, f, goods) for f in range(functions)]
@@ -61,8 +64,8 @@ class Regions:
             region.edges = ()
         return region
 
-    def narrow(self, cell: Region, constraint: Constraint, truth: bool) -> Region | None:
-        added = conjuncts((constraint, truth))
+    def narrow(self, cell: Region, literal: Term) -> Region | None:
+        added = conjuncts(literal)
         literals = cell.literals.union(added)
         if literals not in self._regions:
             self._regions[literals] = self._settle(cell, added, literals)
@@ -83,7 +86,9 @@ class Regions:
             return smallest(self.utilities, self.functions, self.goods, literals)
         theory, script = self._theory, self._script
         if all(cell.edges is not None for cell in cells):
-            edges = {next(iter(c.literals))[0].functions[0]: c.edges for c in cells if c.literals}
+            edges = {
+                owners(next(iter(c.literals)).functions)[0]: c.edges for c in cells if c.literals
+            }
             heights = (
                 ranks(edges.get(f) or (), self.utilities.precedes) for f in range(self.functions)
             )
@@ -93,7 +98,7 @@ class Regions:
             # A theory of all the sets that any path has touched would be needlessly large.
             theory = Theory(self.utilities, self.functions, self.goods)
             script = self._scratch
-        assertions = "".join(f"(assert {theory.text(literal)})" for literal in literals)
+        assertions = theory.asserting(literals)
         declarations = theory.declarations()
         opening = declarations + "(push)" if theory is self._theory else "(push)" + declarations
         if not script.satisfiable(f"{opening}{assertions}(check-sat)"):
@@ -107,26 +112,24 @@ class Regions:
         return Script()
 
     def _settle(
-        self, cell: Region, added: tuple[Literal, ...], literals: frozenset[Literal]
+        self, cell: Region, added: tuple[Term, ...], literals: frozenset[Term]
     ) -> Region | None:
         region = Region(literals, cell.samples)
         # A region is shared by all cells with its literals, whichever functions they are about.
-        if cell.edges is not None and self._is_one_order(literals):
-            region.edges = cell.edges
-            for test, truth in added:
-                assert test.order is not None
-                greater, lesser = test.order
-                edge = (lesser, greater, False) if truth else (greater, lesser, True)
+        edges = [] if cell.edges is None else list(map(_edge, added))
+        if edges and None not in edges and len({each.functions for each in literals}) == 1:
+            region.edges = cell.edges or ()
+            for edge in filter(None, edges):
                 if contradicts(region.edges, edge, self.utilities.precedes):
                     return None
                 region.edges += (edge,)
             return region
         if self._samples is not None:
             for literal in added:
-                region.samples = region.samples and self._samples.keep(region.samples, *literal)
+                region.samples = region.samples and self._samples.keep(region.samples, literal)
             if region.samples:
                 return region
-        if cell.point is not None and all(_satisfies(cell.point, literal) for literal in added):
+        if cell.point is not None and all(evaluate(each, cell.point.__getitem__) for each in added):
             region.point = cell.point
             return region
         for literal in added:
@@ -134,11 +137,6 @@ class Regions:
                 if core <= literals:
                     return None
         return region if self._solve(region) else None
-
-    @staticmethod
-    def _is_one_order(literals: frozenset[Literal]) -> bool:
-        functions = {test.order and test.functions for test, _ in literals}
-        return len(functions) == 1 and None not in functions
 
     def _solve(self, region: Region) -> bool:
         theory, script, literals = self._theory, self._script, list(region.literals)
@@ -152,16 +150,15 @@ class Regions:
                 self._cores.setdefault(literal, []).append(core)
             return False
         if self.utilities.additive:
-            model = theory.model(script)
-            scale = lcm(*(value.denominator for value in model.values()))
-            region.point = {name: int(value * scale) for name, value in model.items()}, scale
+            model = theory.model(script).items()
+            region.point = {
+                terms.value(*name): v.numerator if v.denominator == 1 else v for name, v in model
+            }
         script.send("(pop)")
         return True
 
 
-def _satisfies(point: Point, literal: Literal) -> bool:
-    test, truth = literal
-    if test.parts:
-        return all(_satisfies(point, part) for part in test.parts) == truth
-    values, scale = point
-    return (sum([values[v] * k for v, k in test.terms]) + test.constant * scale >= 0) == truth
+def _edge(literal: Term) -> Edge | None:
+    denied = literal.op == "not"
+    order = order_of(literal.args[0] if denied else literal)
+    return order and ((order[0], order[1], True) if denied else (order[1], order[0], False))

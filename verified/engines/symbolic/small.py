@@ -3,31 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from math import lcm
 
-from verified.engines.paths.constraints import Literal, Variable
-from verified.engines.solver import Options, Script, numeral
-from verified.engines.symbolic.theory import Theory
+from verified.engines.solver import Options, Script
+from verified.engines.symbolic.theory import Model, Theory
 from verified.model.bisection import bisect
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError, Undecided
-from verified.model.utilities import StoredUtility
-
-Model = dict[Variable, Fraction]
+from verified.model.set_functions import StoredUtility
+from verified.terms.evaluation import evaluate
+from verified.terms.language import Term
+from verified.terms.smtlib import numeral
 
 # A limit in z3's own steps, not in seconds, so that the counterexample is the same on any machine.
 _EFFORT = {"rlimit": 2_000_000}
 
 
 def smallest(
-    utilities: UtilityClass, functions: int, goods: int, literals: Sequence[Literal]
+    utilities: UtilityClass, functions: int, goods: int, literals: Sequence[Term]
 ) -> tuple[StoredUtility, ...]:
     """The largest value is made as small as can be, and then the sum of the values."""
     # Numbers and order of constraints depend on what a worker has seen; their content does not.
     literals = sorted(literals, key=_content)
     whole = _Problem(Theory(utilities, functions, goods, whole=True), literals, _EFFORT)
-    sizes = [f"(ite (< {q} 0.0) (- {q}) {q})" for q in whole.theory.quantities()]
+    sizes = [f"(ite (< {q} 0.0) (- {q}) {q})" for q in whole.quantities]
     try:
         if whole.solve() and sizes:
             whole.lower(lambda k: f"(and {' '.join(f'(<= {s} {numeral(k)})' for s in sizes)})")
@@ -40,24 +39,26 @@ def smallest(
     real.solve()
     if real.model is None:
         raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
-    homogeneous = not any(atom.constant for test, _ in literals for atom in test.atoms())
-    scale = lcm(*(v.denominator for v in real.model.values())) if homogeneous else 1
-    return real.theory.utilities_of({name: v * scale for name, v in real.model.items()})
+    scale = lcm(*(v.denominator for v in real.model.values()))
+    larger = {name: v * scale for name, v in real.model.items()}
+    fits = all(evaluate(each, lambda unknown: larger[unknown.data]) for each in literals)
+    return real.theory.utilities_of(larger if fits else real.model)
 
 
-def _content(literal: Literal) -> tuple[object, ...]:
-    test, truth = literal
-    return test.terms, test.constant, tuple(map(_content, test.parts)), truth
+def _content(term: Term) -> tuple[object, ...]:
+    return term.op, repr(term.data), tuple(map(_content, term.args))
 
 
 class _Problem:
     def __init__(
-        self, theory: Theory, literals: Sequence[Literal], options: Options | None = None
+        self, theory: Theory, literals: Sequence[Term], options: Options | None = None
     ) -> None:
         self.theory, self.script = theory, Script(options)
         self.model: Model | None = None
-        assertions = "".join(f"(assert {theory.text(literal)})" for literal in literals)
+        assertions = theory.asserting(literals)
         self.script.send(theory.declarations() + assertions)
+        self.quantities = list(map(theory.text, theory.quantities()))
+        self.script.send(theory.declarations())
 
     def solve(self, extra: str = "true") -> bool:
         found = self.script.satisfiable(f"(push)(assert {extra})(check-sat)")

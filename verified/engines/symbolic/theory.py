@@ -1,4 +1,4 @@
-"""A utility class and constraints on it, as SMT-LIB text; and models as utility functions."""
+"""What a utility class says of the unknowns of one size; and models as utility functions."""
 
 from __future__ import annotations
 
@@ -6,29 +6,52 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise
 
-from verified.engines.paths.constraints import Constraint, Literal, Variable
-from verified.engines.solver import Script, numeral
+from verified.engines.paths.variables import Variable
+from verified.engines.solver import Script
 from verified.model.classes import MOST_GOODS_FOR_TABLES, UtilityClass
 from verified.model.errors import Undecided
 from verified.model.oracle import ZERO
-from verified.model.utilities import AdditiveUtility, MonotoneUtility, StoredUtility, TableUtility
+from verified.model.set_functions import (
+    AdditiveUtility,
+    MonotoneUtility,
+    StoredUtility,
+    TableUtility,
+)
+from verified.terms import language as terms
+from verified.terms.language import NOTHING, REAL, Term
+from verified.terms.smtlib import Text
+
+Model = dict[Variable, Fraction]
 
 
-def name_of(variable: Variable) -> str:
-    return f"u{variable[0]}_{variable[1]:x}" if variable[1] else "0.0"
+def _unknown(function: int, index: int) -> Term:
+    return terms.value(function, index) if index else NOTHING
+
+
+def within_levels(utilities: UtilityClass, function: int, value: Term) -> list[Term]:
+    """What a class with few values says of one of them, short of its being whole."""
+    facts = (
+        [] if utilities.top is None else [terms.at_least(terms.number(utilities.top, REAL), value)]
+    )
+    if utilities.distinct is not None:
+        levels = (
+            terms.variable(REAL, f"level of u{function}", k) for k in range(1, utilities.distinct)
+        )
+        facts.append(terms.or_(*(terms.equal(value, level) for level in (NOTHING, *levels))))
+    return facts
 
 
 class Theory:
-    """Declares variables as they are first used, with all that the class says about them."""
+    """Declares unknowns as they are first used, with all that the class says about them."""
 
     def __init__(
         self, utilities: UtilityClass, functions: int, goods: int, *, whole: bool = False
     ) -> None:
         self.utilities, self.functions, self.goods = utilities, functions, goods
-        self.whole = whole or utilities.top is not None
+        whole = whole or utilities.top is not None
+        self.text = Text(lambda unknown: whole and unknown.op == "value")
         self.variables: dict[Variable, None] = {}
-        self._pending: list[str] = []
-        self._texts: dict[Constraint, str] = {}
+        self._looked_at = 0
         if utilities.needs_table and goods > MOST_GOODS_FOR_TABLES:
             raise Undecided(
                 f"{utilities.name} utilities need a value for each of the 2^m sets, "
@@ -39,32 +62,25 @@ class Theory:
 
     def declarations(self) -> str:
         """What the texts made since the last call need."""
-        text, self._pending = "".join(self._pending), []
-        return text
+        while self._looked_at < len(self.text.unknowns):
+            unknown = self.text.unknowns[self._looked_at]
+            self._looked_at += 1
+            if unknown.op == "value" and unknown.data not in self.variables:
+                self._touch(*unknown.data)
+        return self.text.commands()
 
-    def text(self, literal: Literal) -> str:
-        constraint, truth = literal
-        text = self._texts.get(constraint)
-        if text is None:
-            if constraint.parts:
-                body = f"(and {' '.join(map(self.text, constraint.parts))})"
-                text = f"c{len(self._texts)}"
-                self._pending.append(f"(define-fun {text} () Bool {body})")
-            else:
-                terms = [f"(* {numeral(k)} {self._touch(v)})" for v, k in constraint.terms]
-                text = f"(>= (+ {' '.join(terms)} {numeral(constraint.constant)}) 0.0)"
-            self._texts[constraint] = text
-        return text if truth else f"(not {text})"
+    def asserting(self, literals: Iterable[Term]) -> str:
+        """Commands that must come after the next `declarations`."""
+        return "".join([f"(assert {self.text(each)})" for each in literals])
 
-    def quantities(self) -> list[str]:
+    def quantities(self) -> list[Term]:
         """The numbers that a counterexample shows: the value of each good, or of each set."""
-        if not self.utilities.additive:
-            return list(map(name_of, self.variables))
-        return [f"(- {name_of((f, k))} {name_of((f, k - 1))})" for f, k in self.variables]
+        before = self.utilities.additive
+        return [_unknown(f, k) - _unknown(f, (k - 1) * before) for f, k in self.variables]
 
-    def model(self, script: Script) -> dict[Variable, Fraction]:
+    def model(self, script: Script) -> Model:
         """The value of each variable in the last model that the script found."""
-        values = script.values(list(map(name_of, self.variables)))
+        values = script.values([self.text(_unknown(*each)) for each in self.variables])
         return dict(zip(self.variables, values, strict=True))
 
     def utilities_of(self, model: Mapping[Variable, Fraction]) -> tuple[StoredUtility, ...]:
@@ -83,48 +99,31 @@ class Theory:
         return MonotoneUtility.extending(values, by_size=by_size)
 
     def _begin(self, function: int) -> None:
-        for level in range(1, self.utilities.distinct or 0):
-            self._pending.append(f"(declare-const level{function}_{level} Real)")
         if self.utilities.additive:
-            names = ["0.0", *(self._declare((function, k + 1)) for k in range(self.goods))]
-            for before, after in pairwise(names):
-                self._limit(function, f"(- {after} {before})")
-            self._ordered(pairwise(names))
+            for index in range(1, self.goods + 1):
+                self._declare(function, index, index - 1)
+            self._ordered(function, pairwise(range(self.goods + 1)))
         elif self.utilities.needs_table:
             for mask in range(1, 1 << self.goods):
-                self._limit(function, self._declare((function, mask)))
-            pairs = self.utilities.covering_pairs(self.goods)
-            self._ordered((name_of((function, a)), name_of((function, b))) for a, b in pairs)
+                self._declare(function, mask)
+            self._ordered(function, self.utilities.covering_pairs(self.goods))
 
-    def _touch(self, variable: Variable) -> str:
+    def _touch(self, function: int, mask: int) -> None:
         # Values on some sets extend to a monotone function iff they are monotone among themselves.
-        if variable not in self.variables:
-            function, mask = variable
-            others = [0, *(other for f, other in self.variables if f == function)]
-            self._limit(function, self._declare(variable))
-            pairs = [pair for other in others for pair in ((other, mask), (mask, other))]
-            self._ordered(
-                (name_of((function, a)), name_of((function, b)))
-                for a, b in pairs
-                if self.utilities.precedes(a, b)
-            )
-        return name_of(variable)
+        others = [0, *(other for f, other in self.variables if f == function)]
+        self._declare(function, mask)
+        pairs = [pair for other in others for pair in ((other, mask), (mask, other))]
+        self._ordered(function, (pair for pair in pairs if self.utilities.precedes(*pair)))
 
-    def _declare(self, variable: Variable) -> str:
-        self.variables[variable] = None
-        name = name_of(variable)
-        whole = f"(declare-const i{name} Int)(define-fun {name} () Real (to_real i{name}))"
-        self._pending.append(whole if self.whole else f"(declare-const {name} Real)")
-        return name
+    def _declare(self, function: int, index: int, above: int = 0) -> None:
+        self.variables[function, index] = None
+        self.text(_unknown(function, index))
+        shown = _unknown(function, index) - _unknown(function, above)
+        self.text.state(within_levels(self.utilities, function, shown))
 
-    def _limit(self, function: int, value: str) -> None:
-        if self.utilities.top is not None:
-            self._pending.append(f"(assert (<= {value} {self.utilities.top}.0))")
-        if self.utilities.distinct is not None:
-            levels = ["0.0", *(f"level{function}_{k}" for k in range(1, self.utilities.distinct))]
-            self._pending.append(f"(assert (or {' '.join(f'(= {value} {x})' for x in levels)}))")
-
-    def _ordered(self, pairs: Iterable[tuple[str, str]]) -> None:
+    def _ordered(self, function: int, pairs: Iterable[tuple[int, int]]) -> None:
         if self.utilities.sign:
-            relation = "<=" if self.utilities.sign > 0 else ">="
-            self._pending += [f"(assert ({relation} {a} {b}))" for a, b in pairs]
+            ends = (pair[:: self.utilities.sign] for pair in pairs)
+            self.text.state(
+                terms.at_least(_unknown(function, b), _unknown(function, a)) for a, b in ends
+            )

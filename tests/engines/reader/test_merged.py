@@ -1,0 +1,50 @@
+"""The merged engine, as one engine among the others."""
+
+import pytest
+
+import verified as v
+from tests.helpers import stated, values_of
+
+
+def round_robin(agents, goods):
+    left, bundles = list(goods), [[] for _ in agents]
+    for turn in range(len(goods)):
+        u = agents[turn % len(agents)].value
+        pick = max(left, key=lambda good: u([good]))
+        left.remove(pick)
+        bundles[turn % len(agents)].append(pick)
+    return bundles
+
+
+def merged(goods, **how):
+    return v.check(stated(round_robin, **how), goods=goods, engine="merged", jobs=1)
+
+
+def test_one_path_covers_ten_goods():
+    [result] = merged(10, agents=3).results
+    assert (result.verdict, result.paths) == ("holds", 1)
+
+
+def test_a_counterexample_is_the_one_that_the_symbolic_engine_would_shrink_to():
+    found = merged(range(5), ensures=v.EFX).counterexample
+    plain = v.check(stated(round_robin, ensures=v.EFX)).counterexample
+    assert found.instance.goods == plain.instance.goods
+    assert sum(map(sum, values_of(found))) <= sum(map(sum, values_of(plain))) + 1
+    assert v.replay(found, stated(round_robin, ensures=v.EFX)).verdict == "refuted"
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(8, "holds"), (6, "refuted")])
+def test_query_bounds_are_checked(bound, verdict):
+    assert merged(4, ensures=v.max_queries(bound)).verdict == verdict
+
+
+def test_its_scripts_are_written_and_cross_checked(tmp_path):
+    pytest.importorskip("cvc5")
+    claim = stated(round_robin)
+    assert v.check(claim, goods=3, engine="merged", smtlib=tmp_path, cross_check=True)
+    assert any("(check-sat)" in each.read_text() for each in tmp_path.rglob("*.smt2"))
+
+
+def test_a_symbolic_check_that_times_out_names_it():
+    report = v.check(stated(round_robin, agents=3), goods=12, timeout=1, jobs=1)
+    assert "--engine merged" in report.results[-1].reason

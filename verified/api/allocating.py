@@ -1,0 +1,102 @@
+"""Dividing goods, and auditing a division."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from verified.division.auditing import Finding, findings
+from verified.division.confirming import Division, divide
+from verified.files.allocations import allocation_from, read_allocation
+from verified.files.named_values import checked_value, from_data, read_valuations
+from verified.files.naming import require_names
+from verified.model.bundle import Bundle
+from verified.model.classes import whole_number
+from verified.model.errors import InputError
+from verified.model.named_values import Valuations, require_size
+
+MOST_GOODS_NAMELESS = 10**18
+
+
+def allocate(
+    valuations: Any,
+    *,
+    algorithm: str | None = None,
+    goods: int | Sequence[Hashable] | None = None,
+    additive: bool = False,
+    agents_in: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Division:
+    """An EF1 allocation from a file, nested dicts or lists, an array, or one callable an agent.
+
+    Callables need `goods`. If that is a list of names, each is given a list of names; if it is a
+    number, a `Bundle`. They are taken to be monotone, or with `additive` to be additive.
+    """
+    people = valuations if isinstance(valuations, Mapping) else None
+    if isinstance(valuations, list | tuple):
+        people = dict(enumerate(valuations))
+    if people and any(map(callable, people.values())):
+        return divide(_oracles(people, goods, additive), algorithm)[0]
+    if goods is not None:
+        raise InputError("`goods` is for callables; a table names its own goods")
+    return divide(_table(valuations, agents_in, decimal, encoding), algorithm)[0]
+
+
+def audit(
+    valuations: Any,
+    allocation: Any,
+    *,
+    agents_in: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, Finding]:
+    """For each fairness property, whether the allocation has it. Either argument may be a file."""
+    table = _table(valuations, agents_in, decimal, encoding)
+    if isinstance(allocation, str | os.PathLike):
+        return findings(table, read_allocation(allocation, table))
+    given = allocation.allocation if isinstance(allocation, Division) else allocation
+    return findings(table, allocation_from(given, table))
+
+
+def _table(
+    source: Any, agents_in: str | None, decimal: str | None, encoding: str | None
+) -> Valuations:
+    if isinstance(source, str | os.PathLike):
+        return read_valuations(source, agents_in, decimal, encoding)
+    if agents_in is not None:
+        raise InputError("`agents_in` is for files; list the agents first")
+    return from_data(source, decimal)
+
+
+def _oracles(people: Mapping[Hashable, Any], goods: Any, additive: bool) -> Valuations:
+    if goods is None or not all(map(callable, people.values())):
+        raise InputError("give a callable for every agent, and `goods`: a number, or their names")
+    require_size(len(people), 0)
+    if isinstance(goods, int):
+        if whole_number("goods", goods, 0) > MOST_GOODS_NAMELESS:
+            raise InputError(f"the limit is {MOST_GOODS_NAMELESS:,} goods")
+        names: Sequence[Hashable] = range(goods)
+    else:
+        names = list(goods)
+        require_names((f"good {place}", name) for place, name in enumerate(names))
+    named = Valuations(list(people), names, [], additive)
+    asked = [partial(_ask, named, agent, function) for agent, function in people.items()]
+    return Valuations(named.agents, names, asked, additive)
+
+
+def _ask(
+    named: Valuations, agent: Hashable, function: Callable[..., object], bundle: Bundle
+) -> Fraction:
+    answer = function(
+        bundle if isinstance(named.goods, range) else [named.goods[g] for g in bundle]
+    )
+    try:
+        return checked_value(answer)
+    except ValueError as problem:
+        raise InputError(
+            f"the value of agent {agent!r} for {named.names(bundle)} {problem}"
+        ) from None

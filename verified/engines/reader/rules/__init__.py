@@ -1,0 +1,1 @@
+"""The proof rules: for joins, searches, loops, lemmas and Python's own functions."""

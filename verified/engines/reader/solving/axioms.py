@@ -1,0 +1,316 @@
+"""What is true of the terms that occur in a question. Every axiom is true of every real run."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, permutations, product
+
+from verified.engines.reader.lines.shapes import weight
+from verified.engines.symbolic.theory import within_levels
+from verified.model.classes import UtilityClass
+from verified.terms import language as terms
+from verified.terms.binders import body_at
+from verified.terms.language import (
+    BINDERS,
+    NOTHING,
+    ONE,
+    TRUE,
+    ZERO,
+    Symbol,
+    Term,
+    and_,
+    at_least,
+    equal,
+    implies,
+    less,
+    not_,
+    or_,
+)
+
+_LOGS_TABULATED = 24
+
+
+def _of_a_log(log: Term, functions: int) -> Iterator[Term]:
+    number = log.args[0]
+    yield terms.ite(at_least(ONE, number), equal(log, 0), terms.within(ONE, log, number))
+    for k in range(1, _LOGS_TABULATED):
+        yield terms.ite(less(number, 2**k + 1), less(log, k + 1), at_least(log, k + 1))
+        # 2^(log - 1) < number, and a power lies above its tangents.
+        yield implies(at_least(number, 2), at_least(number - 1, terms.scaled(log - k, 2**k)))
+
+
+LOG = Symbol("ceil_log2", low=0, slope=1, axioms=_of_a_log)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the questions on one claim have in common."""
+
+    utilities: UtilityClass
+    sums: tuple[Symbol, ...]
+    """For each utility function if it is additive, its value of the goods 0..k-1."""
+    goods: int | None = None
+    """The number of goods, if it is fixed."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many axioms a question gets. Most need few, and fewer are much faster."""
+
+    rounds: int
+    """How often each universal fact is tried on the goods that are known by then."""
+    witnesses: bool
+    """Whether an existential fact names a good."""
+    ordered: bool
+    """Whether each two sums of additive values are compared, or only a piece and its goods."""
+    thorough: bool = False
+    """Whether details count. With a fixed number of goods, the question is then exact."""
+
+
+EFFORTS = (
+    *(Effort(0, False, False), Effort(1, False, False), Effort(1, True, False)),
+    *(Effort(0, False, True), Effort(1, False, True), Effort(1, True, True), Effort(2, True, True)),
+    Effort(2, True, True, True),
+)
+
+
+class Question:
+    """Can these facts all be true? Only the given utility functions are reasoned about."""
+
+    def __init__(
+        self,
+        facts: Iterable[Term],
+        goods: Iterable[Term],
+        functions: int,
+        setting: Setting,
+        effort: Effort = EFFORTS[-1],
+    ) -> None:
+        self.facts: dict[Term, None] = {}
+        self.terms: dict[Term, None] = {}
+        self._functions, self._setting, self._effort = functions, setting, effort
+        self._utilities, self._goods = setting.utilities, dict.fromkeys(goods)
+        self._all = None
+        if effort.thorough and setting.goods is not None:
+            self._all = [terms.number(good) for good in range(setting.goods)]
+        self._universal: list[Term] = []
+        self._tried: set[tuple[Term, Term]] = set()
+        self._seen: set[tuple[Term, bool]] = set()
+        self._add(facts)
+        for sums in setting.sums if self._all is not None else ():
+            self._add(fact for good in self._all or () for fact in self._of_a_weight(sums, good))
+        for _ in range(effort.rounds):
+            self._instantiate()
+
+    def completed(self) -> Question:
+        """With the axioms that relate two values, which are most of the question."""
+        before = -1
+        while before < len(self.facts):
+            before = len(self.facts)
+            self._add(list(self._between_sets()))
+            self._add(list(self._of_pieces()) if not self._effort.ordered else ())
+            self._add(list(self._between_sums()))
+            if self._all is None:
+                break
+            self._instantiate()
+        return self
+
+    def _instantiate(self) -> None:
+        pairs = product(self._universal, self._goods if self._all is None else self._all)
+        new = [pair for pair in pairs if pair not in self._tried]
+        self._tried.update(new)
+        self._add(_linked(body_at(each, good), each, "instance") for each, good in new)
+
+    def _add(self, facts: Iterable[Term]) -> None:
+        waiting = list(facts)
+        while waiting:
+            fact = waiting.pop()
+            if fact is not TRUE and fact not in self.facts:
+                self.facts[fact] = None
+                self._visit(fact, waiting)
+
+    def _visit(self, fact: Term, axioms: list[Term]) -> None:
+        """Walk a fact, minding whether each quantifier is asserted or denied there."""
+        stack = [(fact, True)]
+        while stack:
+            term, asserted = entry = stack.pop()
+            if entry in self._seen:
+                continue
+            self._seen.add(entry)
+            if term not in self.terms:
+                self.terms[term] = None
+                axioms += self._of(term)
+            if term.op == "some":
+                axioms += self._of_quantifier(term, asserted)
+            elif term.op in ("and", "not"):
+                stack += [(each, asserted == (term.op == "and")) for each in term.args]
+            elif term.op == "hinted":
+                quantifier, *instances = term.args
+                stack.append((quantifier, asserted))
+                axioms += [
+                    _linked(each, quantifier, "instance") for each in instances if not asserted
+                ]
+            elif term.op == "witnessed":
+                stack.append((term.args[1], True))
+            elif term.op == "instance":
+                stack.append((term.args[0], False))
+            elif term.op == "ite":
+                stack += [(term.args[0], not asserted), *((each, asserted) for each in term.args)]
+            elif term.op == "detail":
+                continue
+            else:
+                stack += [(each, True) for each in term.args[: -1 if term.op in BINDERS else None]]
+
+    def _of_quantifier(self, quantifier: Term, asserted: bool) -> list[Term]:
+        if not asserted:
+            self._universal.append(quantifier)
+            return []
+        if not self._effort.witnesses:
+            return []
+        witness = _witness(quantifier)
+        self._goods[witness] = None
+        return [_linked(quantifier, body_at(quantifier, witness), "witnessed")]
+
+    def _of(self, term: Term) -> Iterator[Term]:
+        if term.op == "apply" and term.data.axioms:
+            yield from term.data.axioms(term, self._functions)
+        elif term.op == "search":
+            first, last, test = term.args
+            contract = search_contract(first, last, term, partial(body_at, term))
+            yield from islice(contract, 1 if test.functions & ~self._functions else None)
+            if self._all is not None:
+                yield _bisected(term, len(self._all))
+        elif term.op == "the":
+            self._goods[term] = None
+            known = (
+                f
+                for f in terms.conjuncts(body_at(term, term))
+                if not f.functions & ~self._functions
+            )
+            yield implies(term.args[0], and_(*known))
+        elif term.op == "detail" and self._effort.thorough:
+            yield terms.ite(term, term.args[0], not_(term.args[0]))
+        elif term.op in ("block", "set"):
+            yield at_least(terms.scaled(term, self._utilities.sign), 0)
+            yield or_(equal(term, 0), not_(_is_subset(term, None)))
+            yield from self._of_few_values(term.data, term)
+            for good in self._all or ():  # So that a model says which set this is.
+                yield mention(_has(term, good))
+
+    def _of_a_weight(self, sums: Symbol, good: Term) -> Iterator[Term]:
+        yield at_least(terms.scaled(weight(sums, good), sums.slope), 0)
+        yield mention(weight(sums, good))
+        yield from self._of_few_values(sums.function or 0, weight(sums, good))
+
+    def _of_few_values(self, function: int, value: Term) -> Iterator[Term]:
+        yield from within_levels(self._utilities, function, value)
+        if self._utilities.top is not None:
+            yield equal(value, terms.real(terms.variable(terms.INT, "whole", value)))
+
+    def _between_sets(self) -> Iterator[Term]:
+        sets: dict[object, list[Term]] = defaultdict(list)
+        kinds = ("block", "set", "piece" * (self._effort.thorough and self._all is None))
+        for term in self.terms:
+            if term.op in kinds and self._utilities.sign:
+                sets[term.data].append(term)
+        for one, other in (pair for each in sets.values() for pair in permutations(each, 2)):
+            ordered = _rises(one, other, self._utilities.sign)
+            yield implies(_is_subset(one, other), ordered)
+            sizes = (
+                (self._size(one), self._size(other)) if self._utilities.by_size else (None, None)
+            )
+            if sizes[0] is not None and sizes[1] is not None:
+                yield implies(less(sizes[0], sizes[1]), ordered)
+
+    def _size(self, value: Term) -> Term | None:
+        if value.op == "block":
+            return value.args[1] - value.args[0]
+        if self._all is not None:
+            return terms.count(_has(value, good) for good in self._all)
+        return value.args[0] if value.op == "set" and len(value.args) == 2 else None
+
+    def _of_pieces(self) -> Iterator[Term]:
+        for piece in self.terms:
+            if piece.op == "piece" and piece.data.slope:
+                yield _rises(NOTHING, piece, piece.data.slope)
+                for good in self._goods:
+                    alone = weight(piece.data, good)
+                    yield _rises(NOTHING, alone, piece.data.slope)
+                    yield implies(body_at(piece, good), _rises(alone, piece, piece.data.slope))
+
+    def _between_sums(self) -> Iterator[Term]:
+        points: dict[Symbol, list[tuple[Term, Term]]] = {}
+        for term in self.terms:
+            if term.op == "apply" and term.data.slope:
+                origin = (ZERO, ZERO if term.data is LOG else NOTHING)
+                points.setdefault(term.data, [origin]).append((term.args[0], term))
+        for symbol, known in points.items():
+            pairs: Iterable[tuple[tuple[Term, Term], ...]] = permutations(known, 2)
+            if not self._effort.ordered and symbol is not LOG:
+                pairs = (pair for each in known[1:] for pair in permutations((known[0], each)))
+            for (here, low), (there, high) in pairs:
+                yield implies(at_least(there, here), _rises(low, high, symbol.slope))
+                if symbol is LOG:
+                    twice = terms.larger(here + here, ONE + 1)
+                    yield implies(at_least(twice, there), at_least(low + 1, high))
+
+
+def search_contract(
+    first: Term, last: Term, found: Term, passes: Callable[[Term], Term]
+) -> Iterator[Term]:
+    yield and_(at_least(found, first), or_(at_least(last, found), equal(found, first)))
+    yield implies(less(found, last), passes(found))
+    yield implies(less(first, found), not_(passes(found - 1)))
+
+
+def _bisected(search: Term, goods: int) -> Term:
+    """That the search ends where `bisect` does, if that takes a few probes."""
+    low, high = search.args[:2]
+    for _ in range(int(max(min((high - low).high, 4 * goods + 4), 0)).bit_length()):
+        middle, open_ = terms.quotient(low + high, 2), less(low, high)
+        passes = body_at(search, middle)
+        high = terms.ite(and_(open_, passes), middle, high)
+        low = terms.ite(and_(open_, not_(passes)), middle + 1, low)
+    return or_(less(low, high), equal(search, low))
+
+
+@terms.remembered
+def _witness(quantifier: Term) -> Term:
+    return Symbol("witness")()
+
+
+def mention(term: Term) -> Term:
+    """A truism that makes a question speak of a term."""
+    test = term if term.sort == terms.BOOL else terms.make("zero", terms.BOOL, None, (term,))
+    return _linked(test, test, "witnessed")
+
+
+def _linked(premise: Term, conclusion: Term, how: str) -> Term:
+    """Ties a quantifier to its body, and neither asserts nor denies the quantifier."""
+    return terms.make(how, terms.BOOL, None, (premise, conclusion))
+
+
+@terms.remembered
+def _rises(one: Term, other: Term, sign: int) -> Term:
+    return at_least(other, one) if sign > 0 else at_least(one, other)
+
+
+@terms.remembered
+def _is_subset(one: Term, other: Term | None) -> Term:
+    """For two blocks this is exact. Otherwise it speaks of one good: the worst, if there is one."""
+    if one.op == "block" and (other is None or other.op == "block"):
+        start, stop = one.args
+        if other is None:
+            return at_least(start, stop)
+        inside = and_(at_least(start, other.args[0]), at_least(other.args[1], stop))
+        return or_(at_least(start, stop), inside)
+    good = Symbol("stray")()
+    return not_(_has(one, good)) if other is None else implies(_has(one, good), _has(other, good))
+
+
+def _has(value: Term, good: Term) -> Term:
+    if value.op == "block":
+        return terms.within(value.args[0], good, value.args[1])
+    return body_at(value, good)

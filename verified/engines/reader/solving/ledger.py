@@ -1,0 +1,153 @@
+"""What a proof still owes, and paying it with z3."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
+from verified.engines.reader.solving.restarts import Restarting
+from verified.model.errors import Undecided
+from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
+from verified.terms.smtlib import script
+
+_TOGETHER = 32
+
+
+@dataclass(frozen=True)
+class Obligation:
+    what: str
+    line: str
+    context: tuple[Term, ...]
+    goal: Term
+    goods: tuple[Term, ...]
+    """The goods that the path has named, on which universal facts are tried."""
+    state: tuple[tuple[str, ...], tuple[tuple[str, tuple[Term | str, ...]], ...]] | None = None
+    """If a loop was cut on the way: the headings and the rows of a table of its state."""
+    spare: tuple[Term, ...] = ()
+    """More goods, which only a thorough question tries."""
+
+
+class Open(Undecided):
+    """An obligation that could not be shown."""
+
+    def __init__(self, message: str, obligation: Obligation) -> None:
+        super().__init__(message)
+        self.obligation = obligation
+
+
+Debt = tuple[Term, Sequence[Obligation]]
+"""A goal, and the places at which it has to be true."""
+
+
+class Ledger:
+    def __init__(self, setting: Setting, functions: int, *, keeping: bool = False) -> None:
+        self.solver, self.setting = Restarting(), setting
+        self.uses = 0
+        self.scripts: list[tuple[str, str]] | None = [] if keeping else None
+        """What was shown, and the script that z3 found unsatisfiable."""
+        self._functions = (1 << functions) - 1
+        self._owed: dict[tuple[str, Term], list[Obligation]] = {}
+        self._answers: dict[tuple[frozenset[Term], bool, bool], bool] = {}
+
+    def owe(self, obligation: Obligation) -> None:
+        """Paths that need the same thing are shown together, so that z3 learns from each."""
+        self.uses += 1
+        for goal in conjuncts(obligation.goal):
+            self._owed.setdefault((obligation.what, goal), []).append(obligation)
+
+    def forgive(self) -> None:
+        """Drop what is owed, for the paths are going to be followed again."""
+        self._owed.clear()
+
+    def settle(self) -> None:
+        """Most goals follow from what is known of their own agents, which is less to search."""
+        debts: list[Debt] = [(goal, group) for (_, goal), group in self._owed.items()]
+        left = [debt for debt in debts if not self._follow([debt], debt[0].functions, EFFORTS[:-1])]
+        for start in range(0, len(left), _TOGETHER):
+            batch = left[start : start + _TOGETHER]
+            # One question for many pays only if they are about much the same terms.
+            alike = self._values(batch) <= 2 * self._values(batch[:1])
+            for debts in [batch] if alike else [[debt] for debt in batch]:
+                self._settle(debts)
+        self._owed.clear()
+
+    def shows(self, *obligations: Obligation, efforts: Sequence[Effort] = EFFORTS[:-1]) -> bool:
+        self.uses += 1
+        debts: dict[Term, list[Obligation]] = {}
+        for each in obligations:
+            for goal in conjuncts(each.goal):
+                debts.setdefault(goal, []).append(each)
+        return all(
+            any(self._follow([debt], f, efforts) for f in (debt[0].functions, self._functions))
+            for debt in debts.items()
+        )
+
+    def question(self, obligation: Obligation, *more: Term) -> Question:
+        facts = [*obligation.context, not_(obligation.goal), *more]
+        return Question(facts, obligation.goods, self._functions, self.setting).completed()
+
+    def _settle(self, debts: list[Debt]) -> None:
+        alone = len(debts) == len(debts[0][1]) == 1
+        if self._follow(debts, self._functions, EFFORTS if alone else EFFORTS[:-1]):
+            return
+        goal, group = debts[0]
+        if len(debts) > 1:
+            for debt in debts:
+                self._settle([debt])
+        elif len(group) > 1:
+            for half in (group[: len(group) // 2], group[len(group) // 2 :]):
+                self._settle([(goal, half)])
+        else:
+            failed = replace(group[0], goal=goal)
+            raise Open(f"{failed.line}: it could not be shown that {failed.what}", failed)
+
+    def _values(self, debts: list[Debt]) -> int:
+        question = Question(
+            [_denial(debts, self._functions)], (), self._functions, self.setting, EFFORTS[0]
+        )
+        return sum(term.sort == REAL and term.op != "sum" for term in question.terms)
+
+    def _follow(self, debts: list[Debt], functions: int, efforts: Sequence[Effort]) -> bool:
+        denial = _denial(debts, functions)
+        if denial is FALSE:
+            return True
+        places = [each for _, group in debts for each in group]
+        goods = dict.fromkeys(good for each in places for good in each.goods)
+        sums = bool(self.setting.sums and functions)
+        for effort in (each for each in efforts if each.ordered or sums):
+            goods |= dict.fromkeys(
+                good for each in places for good in each.spare if effort.thorough
+            )
+            question = Question(conjuncts(denial), goods, functions, self.setting, effort)
+            key = frozenset(question.facts), effort.ordered, effort.thorough
+            if key not in self._answers:
+                commands = script(question.completed().facts)
+                self._answers[key] = not self.solver.satisfiable(commands)
+                if self._answers[key] and self.scripts is not None:
+                    name = f"{places[0].what} ({places[0].line})"
+                    self.scripts.append((name, f"(set-logic ALL)\n{commands}"))
+            if self._answers[key]:
+                return True
+        return False
+
+
+def _denial(debts: list[Debt], functions: int) -> Term:
+    return or_(*(and_(_one_of(group, functions), not_(goal)) for goal, group in debts))
+
+
+def _one_of(group: Sequence[Obligation], functions: int) -> Term:
+    """That the run is at one of these places, as far as these utility functions are concerned."""
+    contexts = dict.fromkeys(
+        tuple(fact for fact in each.context if not fact.functions & ~functions) for each in group
+    )
+    return _either(list(contexts), 0)
+
+
+def _either(contexts: list[tuple[Term, ...]], depth: int) -> Term:
+    if len(contexts) == 1 or any(len(each) == depth for each in contexts):
+        return and_(*min(contexts, key=len)[depth:])
+    branches: dict[Term, list[tuple[Term, ...]]] = {}
+    for each in contexts:
+        branches.setdefault(each[depth], []).append(each)
+    return or_(*(and_(fact, _either(rest, depth + 1)) for fact, rest in branches.items()))

@@ -1,0 +1,1 @@
+"""What the code is handed in place of numbers, goods, bundles, lists and sets."""

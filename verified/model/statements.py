@@ -1,0 +1,116 @@
+"""A statement about symbolic agents as a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from verified.model.conditions import Condition, as_term
+from verified.model.errors import Undecided
+from verified.model.observer import Observer, current
+from verified.model.source import describe_error
+from verified.terms.language import Term, ite
+
+RAISED = "a property, step, assumption or invariant raised"
+_UNREPEATABLE = "a property, step or assumption asks something else when it is run again"
+
+Answers = tuple[tuple[Term, bool], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A statement that took the truth of `test`. Each arm is worked out when it is first needed."""
+
+    test: Term
+    statement: Callable[[], Any]
+    answers: Answers
+    explaining: bool
+
+    @cached_property
+    def then(self) -> Formula:
+        return formalise(
+            self.statement, (*self.answers, (self.test, True)), explaining=self.explaining
+        )
+
+    @cached_property
+    def otherwise(self) -> Formula:
+        return formalise(
+            self.statement, (*self.answers, (self.test, False)), explaining=self.explaining
+        )
+
+
+Formula = Term | Branch
+
+
+def formalise(
+    statement: Callable[[], Any],
+    answers: Answers = (),
+    *,
+    brief: bool = False,
+    explaining: bool = False,
+) -> Formula:
+    """The formula that `statement` stands for. Raises `Undecided` if it cannot be worked out.
+
+    A `brief` formula tries only the two ends of a bundle for `some_good`, and marks what it has
+    "omitted". One that is `explaining` keeps its labels.
+    """
+    observer = _Stating(answers)
+    observer.brief, observer.explaining = brief, explaining
+    token = current.set(observer)
+    try:
+        formula = as_term(statement())
+    except _Asked:
+        pass
+    except Exception as error:
+        if observer.asked is None and observer.undecided is None:
+            raise Undecided(f"{RAISED} {describe_error(error)}") from None
+    finally:
+        current.reset(token)
+    if observer.undecided is not None:
+        raise observer.undecided
+    if next(observer.answers, None) is not None:
+        raise Undecided(_UNREPEATABLE)
+    return (
+        formula
+        if observer.asked is None
+        else Branch(observer.asked, statement, answers, explaining)
+    )
+
+
+def stated(statement: Callable[..., Any], *arguments: Any) -> Term:
+    """`statement(*arguments)` as one term, with all its branches worked out."""
+
+    def whole(formula: Formula) -> Term:
+        if isinstance(formula, Branch):
+            return ite(formula.test, whole(formula.then), whole(formula.otherwise))
+        return formula
+
+    return whole(formalise(lambda: statement(*arguments)))
+
+
+class _Asked(BaseException):
+    """The statement needs the truth of a condition for which it has no answer yet."""
+
+
+class _Stating(Observer):
+    def __init__(self, answers: Answers) -> None:
+        self.answers = iter(answers)
+        self.asked: Term | None = None
+
+    def holds(self, test: Term) -> Condition:
+        return Condition(test)
+
+    def choose(self, count: int) -> int:
+        self.give_up("`choose` belongs in an algorithm; a statement can use `all_of`")
+
+    def truth(self, test: Term) -> bool:
+        earlier, answer = next(self.answers, (None, False))
+        if earlier is None:
+            if self.asked is None:
+                self.asked = test
+            raise _Asked
+        if earlier is not test:
+            self.give_up(_UNREPEATABLE)
+        return answer

@@ -1,0 +1,337 @@
+"""Terms over truths, whole numbers and reals. Equal terms are one object, so `is` compares them.
+
+Constants fold, sums are flat, and a comparison is `nonnegative(gap)` with the gap in lowest terms.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from math import gcd, inf, lcm
+from operator import attrgetter
+from typing import Any
+from weakref import WeakValueDictionary
+
+Exact = int | Fraction
+
+INT, REAL, BOOL = "Int", "Real", "Bool"
+BINDERS = frozenset({"search", "the", "some", "set", "piece"})
+"""The last argument of these has a bound variable."""
+
+remembered = lru_cache(1 << 16)
+"""Paths share nearly all their terms, and ask for each many times."""
+
+_NONE: frozenset[int] = frozenset()
+_serials = itertools.count()
+_terms: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
+_rank = attrgetter("rank")
+
+
+@dataclass(frozen=True, eq=False)
+class Symbol:
+    """A new unknown constant, or an unknown function of whole numbers."""
+
+    name: str
+    sort: str = INT
+    low: float = -inf
+    high: float = inf
+    """Bounds on its values, true of the real run wherever the symbol is used."""
+    function: int | None = None
+    """The utility function that it tells of."""
+    slope: int = 0
+    """1 if it never falls and -1 if it never rises. If either, it is 0 at 0."""
+    axioms: Callable[[Term, int], Iterable[Term]] | None = None
+    """What is true of an application, as far as it concerns some utility functions."""
+
+    def __call__(self, *arguments: Term) -> Term:
+        return make("apply", self.sort, self, arguments)
+
+
+class Term:
+    __slots__ = (
+        *("op", "sort", "data", "args", "rank", "constant"),
+        *("low", "high", "functions", "placeholders", "loose", "__weakref__"),
+    )
+
+    def __init__(self, op: str, sort: str, data: Any, args: tuple[Term, ...]) -> None:
+        self.op, self.sort, self.data, self.args = op, sort, data, args
+        # Values are ordered by what they stand for, so that every process writes a sum alike.
+        self.rank = (0, data) if op == "value" else (1, next(_serials))
+        self.constant: Any = data[1] if op == "sum" and not args else None
+        """Its value if it is a number, else None."""
+        self.low, self.high = _bounds(op, data, args) if sort == INT else (-inf, inf)
+        own = data[0] if op == "value" else data.function if op == "apply" else None
+        own = data if op == "set" or op == "block" else own
+        functions, loose = 0 if own is None else 1 << own, data + 1 if op == "bound" else 0
+        placeholders = frozenset([data]) if op == "placeholder" else _NONE
+        for each in args[:-1] if op in ("search", "the") else args:
+            functions |= each.functions
+        for place, each in enumerate(args, 1):
+            if each.placeholders:
+                placeholders |= each.placeholders
+            if each.loose:
+                loose = max(loose, each.loose - (op in BINDERS and place == len(args)))
+        self.functions: int = functions
+        """The utility functions that it mentions outside the tests of its searches, as bits."""
+        self.placeholders: frozenset[int] = placeholders
+        self.loose: int = loose
+        """How many binders it needs around it."""
+
+    def __bool__(self) -> bool:
+        if self is not TRUE and self is not FALSE:
+            raise TypeError("an open term has no truth value")
+        return self is TRUE
+
+    def __add__(self, other: Term | Exact) -> Term:
+        return _sum(self, 1, other)
+
+    def __sub__(self, other: Term | Exact) -> Term:
+        return _sum(self, -1, other)
+
+
+def make(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> Term:
+    key = (op, sort, data, args)
+    term = _terms.get(key)
+    if term is None:
+        term = _terms[key] = Term(op, sort, data, args)
+    return term
+
+
+def held() -> int:
+    """How many terms there are in memory."""
+    return len(_terms)
+
+
+def value(function: int, key: Hashable) -> Term:
+    """An unknown of one utility function. Which one, the engine tells from the key."""
+    return make("value", REAL, (function, key), ())
+
+
+def variable(sort: str, name: str, *key: Hashable) -> Term:
+    """An unknown that is the same wherever this name and key are given."""
+    return make("variable", sort, (name, *key), ())
+
+
+def placeholder() -> Term:
+    """A whole number that is to become a bound variable."""
+    return make("placeholder", INT, next(_serials), ())
+
+
+def _bounds(op: str, data: Any, args: tuple[Term, ...]) -> tuple[float, float]:
+    if op == "apply":
+        return data.low, data.high
+    if op == "search":
+        return args[0].low, max(args[0].high, args[1].high)
+    if op == "ite":
+        return min(args[1].low, args[2].low), max(args[1].high, args[2].high)
+    if op == "sum":
+        ends = [sorted((k * a.low, k * a.high)) for k, a in zip(data[0], args, strict=True)]
+        return data[1] + sum(low for low, _ in ends), data[1] + sum(high for _, high in ends)
+    if op == "div":
+        low, high = (
+            end if end in (inf, -inf) else end // data for end in (args[0].low, args[0].high)
+        )
+        return low, high
+    return (0, data - 1) if op == "mod" else (-inf, inf)
+
+
+def summands(term: Term) -> tuple[Iterable[tuple[Any, Term]], Any]:
+    """The coefficient and the atom of each part of a sum, and its constant."""
+    if term.op == "sum":
+        return zip(term.data[0], term.args, strict=True), term.data[1]
+    return [(1, term)], 0
+
+
+def linear(sort: str, parts: Iterable[tuple[Exact, Term | Exact]]) -> Term:
+    scales: dict[Term, Exact] = {}
+    constant: Exact = 0
+    for scale, part in parts:
+        atoms, more = summands(part) if isinstance(part, Term) else ((), part)
+        constant += scale * more
+        for inner, atom in atoms:
+            scales[atom] = scales.get(atom, 0) + scale * inner
+    kept = tuple(sorted([atom for atom in scales if scales[atom]], key=_rank))
+    if len(kept) == 1 and scales[kept[0]] == 1 and not constant:
+        return kept[0]
+    constant, *numbers = (
+        k.numerator if k.denominator == 1 else k for k in (constant, *map(scales.__getitem__, kept))
+    )
+    return make("sum", sort, (tuple(numbers), constant), kept)
+
+
+@remembered
+def _sum(term: Term, sign: int, other: Term | Exact) -> Term:
+    return linear(term.sort, [(1, term), (sign, other)])
+
+
+@remembered
+def scaled(term: Term, scale: Exact) -> Term:
+    return linear(term.sort, [(scale, term)])
+
+
+def number(constant: Exact, sort: str = INT) -> Term:
+    return linear(sort, [(1, constant)])
+
+
+def lowest_terms(term: Term) -> tuple[Exact, Term]:
+    """A positive factor, and what is left: whole coefficients with no common divisor."""
+    if term.op != "sum" or not term.args:
+        return 1, term
+    numbers = (*term.data[0], term.data[1])
+    above, below = gcd(*(k.numerator for k in numbers)), lcm(*(k.denominator for k in numbers))
+    return (
+        (1, term)
+        if above == below
+        else (Fraction(above, below), scaled(term, Fraction(below, above)))
+    )
+
+
+TRUE = make("and", BOOL, None, ())
+FALSE = make("not", BOOL, None, (TRUE,))
+ZERO, ONE, NOTHING = number(0), number(1), number(0, REAL)
+
+
+def truth(known: bool) -> Term:
+    return TRUE if known else FALSE
+
+
+def is_known(test: Term) -> bool:
+    return test is TRUE or test is FALSE
+
+
+@remembered
+def not_(part: Term) -> Term:
+    return part.args[0] if part.op == "not" else make("not", BOOL, None, (part,))
+
+
+def conjuncts(term: Term) -> tuple[Term, ...]:
+    return term.args if term.op == "and" else (term,)
+
+
+def and_(*parts: Term) -> Term:
+    flat = dict.fromkeys([each for part in parts for each in conjuncts(part)])
+    for each in flat:
+        if each.op == "not" and (each is FALSE or each.args[0] in flat):
+            return FALSE
+    return next(iter(flat)) if len(flat) == 1 else make("and", BOOL, None, tuple(flat))
+
+
+def or_(*parts: Term) -> Term:
+    return not_(and_(*map(not_, parts)))
+
+
+@remembered
+def implies(premise: Term, conclusion: Term) -> Term:
+    return not_(and_(premise, not_(conclusion)))
+
+
+def ite(test: Term, then: Term, otherwise: Term) -> Term:
+    if test.op == "not":
+        test, then, otherwise = test.args[0], otherwise, then
+    if test is TRUE or then is otherwise:
+        return then
+    if is_known(then):
+        return or_(test, otherwise) if then is TRUE else and_(not_(test), otherwise)
+    if is_known(otherwise):
+        return implies(test, then) if otherwise is TRUE else and_(test, then)
+    return make("ite", then.sort, None, (test, then, otherwise))
+
+
+@remembered
+def at_least(left: Term, right: Term | Exact) -> Term:
+    gap = linear(left.sort, [(1, left), (-1, right)])
+    if gap.constant is not None:
+        return truth(gap.constant >= 0)
+    if gap.sort == REAL:
+        gap = lowest_terms(gap)[1]
+    elif gap.low >= 0 or gap.high < 0:
+        return truth(gap.low >= 0)
+    elif gap.op == "sum" and gap.data[0][0] < 0:
+        return not_(at_least(ZERO - gap, 1))
+    return make("nonnegative", BOOL, None, (gap,))
+
+
+@remembered
+def less(left: Term, right: Term | Exact) -> Term:
+    return not_(at_least(left, right))
+
+
+@remembered
+def equal(left: Term, right: Term | Exact) -> Term:
+    gap = left - right
+    if gap.constant is not None or gap.low > 0 or gap.high < 0:
+        return truth(gap.constant == 0)
+    if gap.op == "sum" and gap.data[0][0] < 0:
+        gap = scaled(gap, -1)
+    return make("zero", BOOL, None, (gap,))
+
+
+@remembered
+def within(low: Term, term: Term, high: Term) -> Term:
+    """low <= term < high."""
+    return and_(at_least(term, low), less(term, high))
+
+
+def smaller(one: Term, other: Term) -> Term:
+    return one if at_least(other, one) is TRUE else ite(at_least(one, other), other, one)
+
+
+def larger(one: Term, other: Term) -> Term:
+    return other if at_least(other, one) is TRUE else ite(at_least(one, other), one, other)
+
+
+def count(tests: Iterable[Term]) -> Term:
+    return linear(INT, [(1, ite(test, ONE, ZERO)) for test in tests])
+
+
+@remembered
+def product(one: Term, other: Term) -> Term:
+    """Constants are pulled out, and sums are not multiplied out."""
+    scale: Exact = 1
+    factors: list[Term] = []
+    for each in (one, other):
+        common, rest = lowest_terms(each)
+        if rest.constant is not None:
+            return scaled(other if each is one else one, rest.constant)
+        scale *= common
+        factors += rest.args if rest.op == "product" else [rest]
+    return scaled(make("product", one.sort, None, tuple(sorted(factors, key=_rank))), scale)
+
+
+def quotient(term: Term, divisor: int) -> Term:
+    """Rounded down. The divisor is positive, where Python and SMT-LIB agree."""
+    return (
+        number(term.constant // divisor)
+        if term.constant is not None
+        else make("div", INT, divisor, (term,))
+    )
+
+
+def remainder(term: Term, divisor: int) -> Term:
+    return (
+        number(term.constant % divisor)
+        if term.constant is not None
+        else make("mod", INT, divisor, (term,))
+    )
+
+
+def real(term: Term) -> Term:
+    """A whole number as a real one."""
+    atoms, constant = summands(term)
+    return linear(REAL, [(1, constant), *((k, make("real", REAL, None, (a,))) for k, a in atoms)])
+
+
+def subterms(roots: Iterable[Term], seen: set[Term]) -> Iterator[Term]:
+    """The terms under `roots` that are not in `seen`, each after its arguments. Adds them to it."""
+    stack = [(root, False) for root in roots][::-1]
+    while stack:
+        term, finished = stack.pop()
+        if finished:
+            yield term
+        elif term not in seen:
+            seen.add(term)
+            stack.append((term, True))
+            stack += [(each, False) for each in term.args[::-1]]
