@@ -15,4 +15,6 @@ ORDER = (
     "round_robin",
     "asking_everything",
     "lower_bounds",
+    "weighted_halving",
+    "weighted_picking",
 )

@@ -20,17 +20,19 @@ from .files.counterexamples import (
     load_counterexample as load_counterexample,
     save_counterexample as save_counterexample,
 )
+from .model.allocations import allocations as allocations, best_allocation as best_allocation
 from .model.axiomatic_classes import (
     BudgetAdditive as BudgetAdditive,
     Chores as Chores,
     MatroidRank as MatroidRank,
+    Mixed as Mixed,
     Subadditive as Subadditive,
     Submodular as Submodular,
     TwoValued as TwoValued,
     UnitDemand as UnitDemand,
 )
 from .model.bundle import Allocation as Allocation, Bundle as Bundle
-from .model.claims import Claim as Claim, claim as claim
+from .model.claims import Claim as Claim, always as always, claim as claim
 from .model.classes import (
     Additive as Additive,
     Binary as Binary,
@@ -52,9 +54,12 @@ from .model.conditions import (
 from .model.errors import InputError as InputError, SuiteError as SuiteError
 from .model.existence import exists as exists
 from .model.fairness import (
+    EQ1 as EQ1,
+    EQX as EQX,
     MMS as MMS,
     PROP as PROP,
     PROP1 as PROP1,
+    WEF1 as WEF1,
     Balanced as Balanced,
     EF1ByEnd as EF1ByEnd,
     EF1Chores as EF1Chores,

@@ -1,6 +1,10 @@
-"""Bag filling."""
+"""Bag filling. The maximin share is at most the proportional one, so this gives half of it.
 
-from verified import Additive, Property, all_of, claim, every_good, invariant
+Ghodsi, HajiAghayi, Seddighin, Seddighin and Yami, "Fair Allocation of Indivisible Goods:
+Improvements and Generalizations", EC 2018.
+"""
+
+from verified import Additive, Property, all_of, approximate_MMS, claim, every_good, invariant
 
 
 def share(agents, i, goods):
@@ -45,4 +49,22 @@ def fill_bags(agents, goods):
             bundles[takers[0]], bag = bag, []
             waiting.remove(takers[0])
     bundles[waiting[0]] = bag
+    return bundles
+
+
+@claim(agents=3, utilities=Additive, ensures=approximate_MMS(0.5), steps=[])
+def half_the_maximin_share(agents, goods):
+    """Whoever finds one good worth half her share leaves with it. The others fill bags."""
+    waiting, left, bundles = list(range(len(agents))), list(goods), [[] for _ in agents]
+
+    def large():
+        due = {i: agents[i].value(left) / len(waiting) / 2 for i in waiting}
+        return next(((i, g) for i in waiting for g in left if agents[i].value([g]) >= due[i]), None)
+
+    while len(waiting) > 1 and (found := large()):
+        bundles[found[0]] = [found[1]]
+        waiting.remove(found[0])
+        left.remove(found[1])
+    for i, bag in zip(waiting, fill_bags([agents[i] for i in waiting], left), strict=True):
+        bundles[i] = bag
     return bundles

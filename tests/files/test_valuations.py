@@ -7,10 +7,15 @@ import openpyxl
 import pytest
 
 from verified import InputError
-from verified.files.named_values import from_data, read_valuations
+from verified.files.named_values import table_from
+from verified.files.reading import Reading
 
 CLEAN = "agent,Sofa,Café\nAnn,1200.50,0\nBjörn,800,2500.25\n"
 WANTED = {"Ann": {"Sofa": 1200.5, "Café": 0}, "Björn": {"Sofa": 800, "Café": 2500.25}}
+
+
+def read_valuations(source, *options, **more):
+    return table_from(source, Reading(*options, **more))
 
 
 def as_dict(found):
@@ -125,7 +130,7 @@ def test_an_unlabelled_total_is_pointed_out(file):
     ],
 )
 def test_decimals_are_exact(data):
-    a, b, c = from_data(data).utilities[0].values
+    a, b, c = read_valuations(data).utilities[0].values
     assert a + b == c == Fraction(3, 10)
 
 
@@ -144,7 +149,7 @@ def test_decimals_are_exact(data):
 )
 def test_bad_data_is_refused(data):
     with pytest.raises(InputError):
-        from_data(data)
+        read_valuations(data)
 
 
 def test_many_title_lines_are_passed_over(file):

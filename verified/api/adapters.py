@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from verified.model.bundle import Bundle
+from verified.model.decimals import Plain
 from verified.model.errors import InputError
 from verified.model.oracle import Agent
 
@@ -78,6 +79,6 @@ def _names_by_number(option: object) -> bool:
 
 def _plain(value: Any, otherwise: Callable[[Fraction], Any] = Fraction) -> Any:
     """fairpyx expects ints or floats. A symbolic value is passed as it is."""
-    if type(value) is not Fraction:
+    if type(value) not in (Fraction, Plain):
         return value
     return int(value) if value.denominator == 1 else otherwise(value)

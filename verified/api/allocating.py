@@ -9,10 +9,11 @@ from functools import partial
 from typing import Any
 
 from verified.division.auditing import Finding, findings
-from verified.division.confirming import Division, divide
+from verified.division.confirming import SECONDS, Division, divide
 from verified.files.allocations import allocation_from, read_allocation
-from verified.files.named_values import checked_value, from_data, read_valuations
+from verified.files.named_values import checked_value, entitled, table_from
 from verified.files.naming import require_names
+from verified.files.reading import Reading
 from verified.model.bundle import Bundle
 from verified.model.classes import whole_number
 from verified.model.errors import InputError
@@ -30,20 +31,25 @@ def allocate(
     agents_in: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    entitlements: Any = None,
+    timeout: float = SECONDS,
+    **reading: Any,
 ) -> Division:
     """An EF1 allocation from a file, nested dicts or lists, an array, or one callable an agent.
 
     Callables need `goods`. If that is a list of names, each is given a list of names; if it is a
     number, a `Bundle`. They are taken to be monotone, or with `additive` to be additive.
+    `timeout` is for `nash`. The other options of `reading` are named like the command's flags.
     """
     people = valuations if isinstance(valuations, Mapping) else None
     if isinstance(valuations, list | tuple):
         people = dict(enumerate(valuations))
     if people and any(map(callable, people.values())):
-        return divide(_oracles(people, goods, additive), algorithm)[0]
+        return divide(entitled(_oracles(people, goods, additive), entitlements), algorithm)[0]
     if goods is not None:
         raise InputError("`goods` is for callables; a table names its own goods")
-    return divide(_table(valuations, agents_in, decimal, encoding), algorithm)[0]
+    how = Reading(agents_in, decimal, encoding, entitlements=entitlements, signed=False, **reading)
+    return divide(table_from(valuations, how), algorithm, seconds=timeout)[0]
 
 
 def audit(
@@ -53,23 +59,14 @@ def audit(
     agents_in: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **reading: Any,
 ) -> dict[str, Finding]:
     """For each fairness property, whether the allocation has it. Either argument may be a file."""
-    table = _table(valuations, agents_in, decimal, encoding)
+    table = table_from(valuations, Reading(agents_in, decimal, encoding, signed=False, **reading))
     if isinstance(allocation, str | os.PathLike):
         return findings(table, read_allocation(allocation, table))
     given = allocation.allocation if isinstance(allocation, Division) else allocation
     return findings(table, allocation_from(given, table))
-
-
-def _table(
-    source: Any, agents_in: str | None, decimal: str | None, encoding: str | None
-) -> Valuations:
-    if isinstance(source, str | os.PathLike):
-        return read_valuations(source, agents_in, decimal, encoding)
-    if agents_in is not None:
-        raise InputError("`agents_in` is for files; list the agents first")
-    return from_data(source, decimal)
 
 
 def _oracles(people: Mapping[Hashable, Any], goods: Any, additive: bool) -> Valuations:

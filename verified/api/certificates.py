@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import os
 import sys
+import zipfile
 from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from verified.certificates import checker, tracing
-from verified.certificates.checker import Established, Event, Follow, Malformed, Rejected, Statement
+from verified.certificates.checker import Event, Follow, Malformed, Rejected, Statement
 from verified.files.access import PathLike
 from verified.model.claims import Claim
 from verified.model.errors import InputError, Undecided
 from verified.running.loading import Found, Target, find
 
 
-def recheck(certificate: PathLike, *claims: Target) -> list[Established]:
+def recheck(certificate: PathLike, *claims: Target) -> list[Any]:
     """What a certificate establishes. Raises `Rejected` if it is wrong. It needs no solver.
 
     Given claims as well, it confirms that it states each of them and that their code follows it.
+    The certificate of an existence claim is checked only together with the claim.
     """
     given = {each.claim.id: each for each in (find(claims) if claims else ())}
     stated_at = cache(tracing.statement_of)
@@ -49,6 +52,11 @@ def recheck(certificate: PathLike, *claims: Target) -> list[Established]:
 
     try:
         with redirect_stdout(sys.stderr):
+            if zipfile.is_zipfile(certificate):
+                from verified.certificates import refutations
+
+                stated = [each.claim for each in given.values() if isinstance(each.claim, Claim)]
+                return refutations.recheck(os.fspath(certificate), stated)
             return checker.recheck(os.fspath(certificate), codes)
     except Malformed as problem:
         raise InputError(f"{certificate} is not a certificate: {problem}") from None

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from verified.files.access import PathLike, require_distinct
 from verified.files.counterexamples import counterexample_from, load_counterexample
 from verified.files.fields import Field
+from verified.files.named_values import table_from
+from verified.files.reading import Reading
 from verified.model.claims import Claim
 from verified.model.errors import InputError
-from verified.model.results import Counterexample, Verdict
+from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.report import Report
 from verified.running import plans
 from verified.running.catalogue import listings
 from verified.running.evidence import Evidence
 from verified.running.execution import Means, execute
+from verified.running.following_up import followed_up
 from verified.running.jobs import REPLAY, Job
 from verified.running.loading import Target, find, find_one
 from verified.running.schedule import Progress, Series
@@ -55,15 +59,31 @@ def check(
     smtlib: PathLike | None = None,
     cross_check: bool = False,
     progress: Progress | None = None,
+    on: Any = None,
+    **reading: Any,
 ) -> Report:
     """Check claims, given as objects, as the paper's ids or as "FILE.py[::NAME]".
 
     The sizes are tried in ascending order, up to the first that is refuted or unknown.
+    `on` is one instance to check instead, with the `reading` options of `allocate`.
     """
     require_distinct({"--journal": journal, "--certificate": certificate})
     means = Means(timeout, jobs, scheduler, journal, progress)
+    evidence = Evidence(certificate, smtlib, cross_check)
+    if on is not None:
+        if any(each is not None for each in (goods, agents, engine, levels, journal)):
+            raise InputError("--on is one instance, so it takes no sizes, engine or journal")
+        table = table_from(on, Reading(**reading, signed=True))
+        report = _report(
+            [plans.instance_plan(each, table) for each in find(claims)], means, evidence
+        )
+        return replace(report, notes=(*report.notes, *table.notes, *table.numbering))
+    if reading:
+        raise TypeError(f"check() takes {next(iter(reading))!r} only with `on`, if at all")
     plan = [plans.check_plan(each, engine, goods, agents, levels, seed) for each in find(claims)]
-    return _report(plan, means, Evidence(certificate, smtlib, cross_check))
+    by_default = engine is None and levels is None
+    follow_up = partial(followed_up, plan, means=means, further=goods is None)
+    return _report(plan, means, evidence, follow_up=follow_up if by_default else None)
 
 
 def prove(
@@ -133,12 +153,15 @@ def _report(
     means: Means,
     evidence: Evidence,
     expected: Mapping[str, Verdict] | None = None,
+    follow_up: Callable[[list[Result]], tuple[list[Result], bool]] | None = None,
 ) -> Report:
     jobs = [job for series in plan for job in series]
     found = {job.found.claim.id: job.found for job in jobs}
     evidence.require_possible(jobs)
     plan = [[replace(job, evidence=evidence.wanted_of(job)) for job in series] for series in plan]
     results, notes, interrupted = execute(plan, means)
+    if follow_up is not None and not interrupted:
+        results, interrupted = follow_up(results)
     problem = None
     try:
         if not interrupted:

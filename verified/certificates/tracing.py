@@ -37,6 +37,9 @@ def statement_of(claim: Claim, agents: int, goods: int) -> Statement:
             if each not in (EF, EFX, EF1, Contiguous, InOrder)
         ),
         *[f"{claim.utilities.name} utilities"] * (claim.utilities not in (Monotone, Additive)),
+        *["weights"] * claim.weighted,
+        *["a pool"] * claim.partial,
+        *["@always"] * claim.always,
         *["assumptions"] * bool(claim.assuming),
         *["designated goods"] * bool(claim.designated),
         *["the steps of a proof"] * bool(claim.steps),
@@ -91,7 +94,7 @@ class Trace(Observer):
         self.reached.add(name)
         self.stepped = self.stepped or self._claim.checks_step(name, statement)
 
-    def choose(self, count: int) -> int:
+    def choose(self, options: object) -> int:
         self.give_up("a certificate does not cover `choose`")
 
     def _value(self, function: int, goods: Iterable[int]) -> Any:

@@ -86,10 +86,23 @@ def check(
     ] = None,
     smtlib: options.Smtlib = None,
     cross_check: options.CrossCheck = False,
+    on: Annotated[str | None, Option(metavar="TABLE", help="Check this one instance.")] = None,
+    agents_in: options.AgentsIn = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    blanks_as_zero: options.Blanks = False,
+    ignore: options.Ignore = None,
+    keep: options.Keep = None,
+    quantity: options.Quantity = None,
+    entitlements: options.Entitlements = None,
 ) -> None:
     """Check claims on every instance of some sizes."""
     from verified.cli.outputs import Outputs
 
+    reading = options.reading(locals())
+    if reading and on is None:
+        raise verified.InputError(f"--{next(iter(reading)).replace('_', '-')} goes with --on")
     Outputs(json, False, queries, save, regression_test, report, certificate, journal).run(
         lambda progress: verified.check(
             *claims,
@@ -99,6 +112,8 @@ def check(
             levels=levels,
             seed=seed,
             certificate=certificate,
+            on=on,
+            **reading,
             timeout=timeout,
             jobs=jobs,
             scheduler=scheduler,

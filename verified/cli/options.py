@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from dataclasses import fields
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from verified.files.reading import Reading
 
 
 def _text(name: str, metavar: str, help: str) -> object:
@@ -31,3 +34,23 @@ Regression = Annotated[
 Reports = Annotated[list[str] | None, _text("--report", "FILE", "Write .html, .tex or .md.")]
 Smtlib = Annotated[str | None, _text("--smtlib", "DIR", "Write the obligations as SMT-LIB 2.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Have cvc5 solve them again.")]
+
+AgentsIn = Annotated[
+    str | None, _text("--agents-in", "rows|columns", "Where a table has its agents.")
+]
+Decimal = Annotated[str | None, _text("--decimal", ".|,", "The decimal mark, if it is unclear.")]
+Encoding = Annotated[str | None, _text("--encoding", "NAME", "A code page, such as cp1251.")]
+Sheet = Annotated[str | None, _text("--sheet", "NAME", "The sheet of a workbook.")]
+Blanks = Annotated[bool, Option("--blanks-as-zero", help="Read an empty cell as 0.")]
+Ignore = Annotated[list[str] | None, _text("--ignore", "HEADING", "Leave out a row or a column.")]
+Keep = Annotated[list[str] | None, _text("--keep", "HEADING", "It is an agent or a good.")]
+Quantity = Annotated[
+    str | None, _text("--quantity", "HEADING", "It counts the pieces of each good.")
+]
+Entitlements = Annotated[str | None, _text("--entitlements", "2,1|HEADING", "Unequal shares.")]
+
+
+def reading(given: dict[str, Any]) -> dict[str, Any]:
+    """Of a subcommand's arguments, those that say how to read a table, and were given."""
+    names = (each.name for each in fields(Reading))
+    return {name: given[name] for name in names if given.get(name) not in (None, False)}

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from verified.cli import options
 from verified.cli.terminal import complain, print_json, say
+from verified.files.reading import Reading
 from verified.model.errors import InputError
 from verified.model.notation import counted, printable
 
@@ -19,11 +19,7 @@ if TYPE_CHECKING:
     from verified.model.bundle import Allocation
     from verified.model.named_values import Valuations
 
-AgentsIn = Annotated[
-    str | None, Option(metavar="rows|columns", help="Where a table has its agents.")
-]
-Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal mark, if it is unclear.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")]
+_MOST_ENVIES = 20
 
 
 def allocate(
@@ -31,11 +27,19 @@ def allocate(
         str | None, Argument(metavar="FILE", help="The values; with --ask, one good on each line.")
     ] = None,
     algorithm: Annotated[
-        str | None, Option(metavar="NAME", help="[default: the thriftiest]")
+        str | None,
+        Option(metavar="NAME", help="nash wastes no value. [default: the fewest queries]"),
     ] = None,
-    agents_in: AgentsIn = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    timeout: Annotated[float, Option(metavar="S", help="Seconds for nash.")] = 60,
+    agents_in: options.AgentsIn = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    blanks_as_zero: options.Blanks = False,
+    ignore: options.Ignore = None,
+    keep: options.Keep = None,
+    quantity: options.Quantity = None,
+    entitlements: options.Entitlements = None,
     json: options.Json = False,
     csv: Annotated[bool, Option("--csv", help="Print a row for each good.")] = False,
     ask: Annotated[bool, Option("--ask", help="Ask the people at the terminal.")] = False,
@@ -51,19 +55,22 @@ def allocate(
     """Divide goods so that nobody envies anybody by more than one good."""
     from verified.division.confirming import divide
     from verified.files.allocations import csv_text
-    from verified.files.named_values import read_valuations
+    from verified.files.named_values import entitled, table_from
 
+    reading = Reading(**options.reading(locals()))
     if json and csv:
         raise InputError("give --json or --csv, not both")
     if ask:
-        valuations = _question(file, goods, agents, additive, encoding)
+        valuations = entitled(_question(file, goods, agents, additive, encoding), entitlements)
+        if valuations.weighted and not additive:
+            raise InputError("--entitlements needs values that add up; if they do, give --additive")
         saved = answers or (f"{os.path.splitext(file)[0]}.answers.json" if file else "answers.json")
         division, bundles = _interview(valuations, saved, decimal, algorithm)
     elif file is None or agents or answers or additive or goods is not None:
         raise InputError("name a file of values, or give --ask with --agents and the goods")
     else:
-        valuations = read_valuations(Path(file), agents_in, decimal, encoding)
-        division, bundles = divide(valuations, algorithm)
+        valuations = table_from(file, reading)
+        division, bundles = divide(valuations, algorithm, seconds=timeout)
     if json:
         print_json(division.to_json())
     elif csv:
@@ -80,17 +87,23 @@ def audit(
     allocation: Annotated[
         str, Argument(metavar="ALLOCATION", help="JSON or CSV, as `allocate` prints.")
     ],
-    agents_in: AgentsIn = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    agents_in: options.AgentsIn = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    blanks_as_zero: options.Blanks = False,
+    ignore: options.Ignore = None,
+    keep: options.Keep = None,
+    quantity: options.Quantity = None,
+    entitlements: options.Entitlements = None,
     json: options.Json = False,
 ) -> None:
     """Say which fairness properties an allocation has."""
     from verified.division.auditing import findings
     from verified.files.allocations import read_allocation
-    from verified.files.named_values import read_valuations
+    from verified.files.named_values import table_from
 
-    valuations = read_valuations(file, agents_in, decimal, encoding)
+    valuations = table_from(file, Reading(**options.reading(locals())))
     found = findings(valuations, read_allocation(allocation, valuations))
     if json:
         properties = {name: vars(each) for name, each in found.items()}
@@ -157,11 +170,21 @@ def _print_division(division: Division, valuations: Valuations, bundles: Allocat
     whole = division.table_size
     table = f"{len(bundles)} x (2^{len(valuations.goods)} - 1)" if whole is None else f"{whole:,}"
     queries = counted(division.queries, "query", "queries")
-    lines += [
-        "",
-        f"{division.algorithm} ({division.claim}): {queries}, of a table of {table} values",
-    ]
-    lines.append("Checked: EF1." + " Nobody envies anybody." * (not division.envy))
+    checked = f" ({division.claim})" * bool(division.claim)
+    lines += ["", f"{division.algorithm}{checked}: {queries}, of a table of {table} values"]
+    shares = " : ".join(map(decimal_text, valuations.weights[:_MOST_ENVIES]))
+    shares += " : ..." * (len(bundles) > _MOST_ENVIES)
+    notion = f"weighted EF1, for {shares}" if valuations.weighted else "EF1"
+    lines.append(f"Checked: {notion}." + " Nobody envies anybody." * (not division.envy))
     envies = "envies" if valuations.utilities else "may envy"
-    lines += [f"  {e.agent} {envies} {e.envied}, but not without {e.good}" for e in division.envy]
+    if len(division.envy) > _MOST_ENVIES:
+        enviers, envied = ({getattr(e, who) for e in division.envy} for who in ("agent", "envied"))
+        lines.append(
+            f"  {len(division.envy):,} envies, of {counted(len(enviers), 'agent')} towards "
+            f"{len(envied):,}, and each ends without one good; --json lists them"
+        )
+    else:
+        lines += [
+            f"  {e.agent} {envies} {e.envied}, but not without {e.good}" for e in division.envy
+        ]
     say("\n".join(lines))

@@ -6,18 +6,30 @@ the deciding good is found directly here, and the tests compare the two.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations
 from typing import Any
 
+from verified.division.nash import MOST_TRIED
+from verified.division.programs import (
+    MOST_VARIABLES,
+    Owners,
+    Rows,
+    better_cut,
+    bundles_of,
+    improvement,
+    owners_of,
+    whole_rows,
+    worth,
+)
 from verified.model.allocations import all_allocations
 from verified.model.bundle import Allocation, Bundle
 from verified.model.named_values import Valuations, decimal_text
 
-MOST_TRIED = 20_000
-"""MMS and Pareto optimality are settled by trying every allocation."""
+_SECONDS = 20.0
+_SOLVED = "by the solver, within its tolerance"
 
 
 @dataclass(frozen=True)
@@ -27,12 +39,17 @@ class Finding:
     witness: str | None = None
 
 
+class _Unsettled(Exception):
+    pass
+
+
 def findings(valuations: Valuations, bundles: Allocation) -> dict[str, Finding]:
     audit = _Audit(valuations, bundles)
     failures = {
         "EF": audit.envy(None),
         "EFX": audit.envy(max),
         "EF1": audit.envy(min),
+        **({"weighted EF1": audit.envy(min, valuations.weights)} if valuations.weights else {}),
         "PROP": audit.below_share(up_to_one=False),
         "PROP1": audit.below_share(up_to_one=True),
         "MMS": audit.below_maximin(),
@@ -40,36 +57,40 @@ def findings(valuations: Valuations, bundles: Allocation) -> dict[str, Finding]:
         "contiguous": audit.gaps(),
         "balanced sizes": audit.unequal_sizes(),
     }
-    large = (
-        len(bundles) ** min(len(valuations.goods), 64) > MOST_TRIED or len(valuations.goods) > 64
-    )
     found = {}
     for name, witnesses in failures.items():
-        if large and name in ("MMS", "Pareto optimal"):
-            found[name] = Finding(None, f"there are more than {MOST_TRIED:,} allocations to try")
-        else:
+        try:
+            audit.solved = False
             witness = next(witnesses, None)
-            found[name] = Finding(witness is None, witness)
+            found[name] = Finding(witness is None, witness or (_SOLVED if audit.solved else None))
+        except _Unsettled as reason:
+            found[name] = Finding(None, str(reason))
     return found
 
 
 class _Audit:
     def __init__(self, valuations: Valuations, bundles: Allocation) -> None:
         self.valuations, self.bundles, self.who = valuations, bundles, valuations.agents
+        self.solved = False
         self.u: list[Any] = list(valuations.utilities)
         self.goods = Bundle(range(len(valuations.goods)))
         self.own: list[Fraction] = [u(each) for u, each in zip(self.u, bundles, strict=True)]
 
-    def envy(self, pick: Any) -> Iterator[str]:
+    def envy(self, pick: Any, weights: Sequence[Fraction] = ()) -> Iterator[str]:
         """`pick` takes, of the values that are left when one good goes, the one that decides."""
-        for i, j in permutations(range(len(self.who)), 2):
+        held = [j for j, bundle in enumerate(self.bundles) if bundle]
+        for i, j in ((i, j) for i in range(len(self.who)) for j in held if i != j):
             value, without = self.u[i](self.bundles[j]), ""
-            if value > self.own[i] and pick:
+            own = self.own[i] * weights[j] / weights[i] if weights else self.own[i]
+            if value > own and pick:
                 value, good = pick(self._changed(i, self.bundles[j], self.bundles[j], -1))
                 without = f"{', even' * (pick is min)} without {self.valuations.goods[good]}"
-            if value > self.own[i]:
+            if value > own:
                 other = f"the bundle of {self.who[j]} at {decimal_text(value)}{without}"
-                yield f"{self._has(i)}, and values {other}"
+                shares = (
+                    f"; their entitlements are {weights[i]} and {weights[j]}" if weights else ""
+                )
+                yield f"{self._has(i)}, and values {other}{shares}"
 
     def below_share(self, *, up_to_one: bool) -> Iterator[str]:
         for i, own in enumerate(self.bundles):
@@ -81,14 +102,23 @@ class _Audit:
                 yield f"{self._has(i)}{added}, and an equal share is {decimal_text(share)}"
 
     def below_maximin(self) -> Iterator[str]:
-        for cut in all_allocations(self.goods, len(self.who), ordered=False):
+        count = len(self.who)
+
+        def solved(rows: Rows, deadline: float) -> Iterator[tuple[Owners | None, bool]]:
+            owned = zip(rows, worth(rows, owners_of(self.bundles)), strict=True)
+            return (better_cut(row, count, own, deadline) for row, own in owned)
+
+        for cut in self._candidates(solved, ordered=False):
             for i, u in enumerate(self.u):
                 if all(u(part) > self.own[i] for part in cut):
                     parts = " | ".join(map(self.valuations.names, cut))
                     yield f"{self._has(i)}, and values each part of {parts} more"
 
     def improvements(self) -> Iterator[str]:
-        for other in all_allocations(self.goods, len(self.who)):
+        def solved(rows: Rows, deadline: float) -> Iterator[tuple[Owners | None, bool]]:
+            yield improvement(rows, owners_of(self.bundles), deadline)
+
+        for other in self._candidates(solved, ordered=True):
             pairs = zip(self.u, other, self.own, strict=True)
             if all(u(part) >= own for u, part, own in pairs) and any(
                 u(part) > own for u, part, own in zip(self.u, other, self.own, strict=True)
@@ -96,6 +126,7 @@ class _Audit:
                 shares = (
                     f"{a} gets {self.valuations.names(b)}"
                     for a, b in zip(self.who, other, strict=True)
+                    if b or len(other) <= 10
                 )
                 yield f"somebody gains and nobody loses if {', '.join(shares)}"
 
@@ -110,6 +141,29 @@ class _Audit:
         if max(sizes) > min(sizes) + 1:
             most, fewest = (self.who[sizes.index(each)] for each in (max(sizes), min(sizes)))
             yield f"{most} has {max(sizes):,} goods and {fewest} has {min(sizes):,}"
+
+    def _candidates(self, solved: Any, *, ordered: bool) -> Iterator[Allocation]:
+        """All allocations if they are few, and otherwise those that the solver finds."""
+        agents, goods = len(self.who), self.goods.size
+        if (
+            agents ** min(goods, 64) <= MOST_TRIED
+            and goods <= 64
+            and (agents <= 150 or not self.valuations.additive)
+        ):
+            yield from all_allocations(self.goods, agents, ordered=ordered)
+            return
+        if not self.valuations.additive or agents * goods > MOST_VARIABLES:
+            raise _Unsettled(
+                f"there are more than {MOST_TRIED:,} allocations to try, "
+                f"and the solver takes up to {MOST_VARIABLES:,} additive values"
+            )
+        self.solved, settled = True, True
+        for owners, ended in solved(whole_rows(self.valuations)[0], time.monotonic() + _SECONDS):
+            settled &= ended
+            if owners is not None:
+                yield bundles_of(owners, agents)
+        if not settled:
+            raise _Unsettled(f"the solver could not tell, within its tolerance and {_SECONDS:g} s")
 
     def _has(self, i: int) -> str:
         return f"{self.who[i]} has {decimal_text(self.own[i])}"

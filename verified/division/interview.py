@@ -54,7 +54,7 @@ class Interview:
             except _Undone:
                 continue
             note = f"{counted(len(self.answers), 'question')} answered; see {self._path}"
-            return replace(division, notes=(note,)), bundles
+            return replace(division, notes=(*division.notes, note)), bundles
 
     def _said(self, agent: int) -> Said:
         return [(bundle, value) for who, bundle, value in self.answers if who == agent]

@@ -34,7 +34,10 @@ NAMES = {
     "envy-cycles": "theorem-5.1a",
     "envy-cycles-by-runs": "theorem-5.1b",
     "greedy-efx": "theorem-3.5-upper",
+    "weighted-halving": "weighted-halving",
+    "weighted-picking": "weighted-picking",
 }
+NASH = "nash"
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,11 @@ class Method:
 
 def choose_method(valuations: Valuations, name: str | None) -> Method:
     if name is None:
-        fitting = (_method(each, valuations) for each in NAMES if not _misfit(each, valuations))
+        if valuations.weighted:
+            two = len(valuations.agents) == 2
+            return choose_method(valuations, "weighted-halving" if two else "weighted-picking")
+        plain = (each for each in NAMES if not _claim(each).weighted)
+        fitting = (_method(each, valuations) for each in plain if not _misfit(each, valuations))
         return min(fitting, key=lambda method: method.bound)
     short = {claim: each for each, claim in NAMES.items()}.get(name, name)
     if short not in NAMES:
@@ -56,7 +63,8 @@ def choose_method(valuations: Valuations, name: str | None) -> Method:
             raise InputError(
                 f"{name} is refuted as printed, so it is not offered; see `verified check {name}`"
             )
-        hint = nearest(name, [*NAMES, *NAMES.values()]) or f"; there are {', '.join(NAMES)}"
+        hint = nearest(name, [NASH, *NAMES, *NAMES.values()])
+        hint = hint or f"; there are {', '.join([NASH, *NAMES])}"
         raise InputError(f"there is no algorithm {name}{hint}")
     reason = _misfit(short, valuations)
     if reason:
@@ -75,6 +83,8 @@ def _misfit(name: str, valuations: Valuations) -> str | None:
     # A claim that is checked for several numbers of agents is about any number.
     if len(claim.agents) == 1 and len(agents) not in claim.agents:
         return f"it is for {claim.agents[0]} agents, not for {counted(len(agents), 'agent')}"
+    if valuations.weighted and not claim.weighted:
+        return "it takes no entitlements"
     if claim.utilities.additive and not valuations.additive:
         return "it needs additive values"
     if (claim.identical or claim.utilities.by_size) and not valuations.known:

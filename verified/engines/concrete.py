@@ -13,11 +13,11 @@ from typing import Any
 from verified.engines import invariants
 from verified.engines.explaining import explain, formal_agents, formal_value
 from verified.engines.guesses import Guess, Moment, Watch, Watched
-from verified.engines.partition import Broken, as_partition
-from verified.model.allocations import all_allocations
+from verified.engines.partition import ALWAYS, Broken, outcome_of
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
 from verified.model.conditions import as_term
+from verified.model.decimals import plain
 from verified.model.errors import InputError, Undecided
 from verified.model.existence import SomeAllocation, wanted_by
 from verified.model.notation import counted, set_text
@@ -27,6 +27,8 @@ from verified.model.properties import BlockBound, Outcome, Property, QueryBound
 from verified.model.results import Counterexample, Instance, Query
 from verified.model.source import caller_line, describe_error, is_library
 from verified.model.statements import RAISED
+
+_MOST_EXPLAINED = 256
 
 ALGORITHM_ERRORS = (Exception, SystemExit)
 """What an algorithm can raise that counts against it."""
@@ -47,8 +49,8 @@ class Trial:
     queries: int
     blocks: int
     reached: frozenset[str]
-    options: tuple[int, ...]
-    """How many options each call of `choose` had."""
+    options: tuple[Sequence[int], ...]
+    """Those of each free choice."""
     choices: tuple[int, ...]
     counterexample: Counterexample | None
     false_facts: tuple[str, ...] = ()
@@ -57,8 +59,12 @@ class Trial:
 
 def agents_of(instance: Instance) -> list[Agent]:
     """Agents whose queries count for nothing, to judge an allocation with."""
-    oracles = [Oracle(utility, instance.goods) for utility in instance.utilities]
-    return agents_with(oracles, instance.agents)
+    oracles = [partial(_told, Oracle(utility, instance.goods)) for utility in instance.utilities]
+    return agents_with(oracles, instance.agents, list(map(plain, instance.weights)))
+
+
+def _told(oracle: Oracle, goods: Iterable[int]) -> Fraction:
+    return plain(oracle(goods))
 
 
 def meets_assumptions(claim: Claim, instance: Instance) -> bool:
@@ -71,6 +77,7 @@ def in_scope(claim: Claim, instance: Instance) -> bool:
     return (
         len(instance.utilities) == claim.functions(instance.agents)
         and claim.applies_to(instance.goods)
+        and (claim.weighted or set(instance.weights) <= {1})
         and len(set(instance.designated)) == len(instance.designated) == claim.designated
         and all(
             evaluate(partial(claim.utilities.contains, utility, instance.goods))
@@ -94,18 +101,18 @@ def evaluate(statement: Callable[[], bool]) -> bool:
 def judge(
     properties: Iterable[Property],
     instance: Instance,
-    bundles: Allocation,
+    bundles: Allocation | Outcome,
     *,
     detailed: bool = True,
 ) -> Broken | None:
     """The first of the properties that an allocation fails, with the reason."""
     outcome = Outcome(bundles, Bundle(range(instance.goods)), instance.designated)
-    agents = agents_of(instance)
+    outcome.group, agents = getattr(bundles, "group", ()), agents_of(instance)
     for each in properties:
         if not evaluate(partial(each.holds, agents, outcome)):
             if isinstance(each, SomeAllocation):
                 return Broken(each.name, *(_why_each_fails(each, instance) if detailed else ()))
-            formal = partial(each.holds, formal_agents(instance.agents), outcome)
+            formal = partial(each.holds, formal_agents(instance), outcome)
             return Broken(each.name, *(explain(formal, instance) if detailed else ()))
     return None
 
@@ -134,6 +141,9 @@ def run(
         if (false_step := stepping.execute(backwards)[1]) is not None:
             allocation, broken = None, false_step
         watched.false_facts += stepping.false_facts
+    if broken is not None and broken.failed == ALWAYS and detailed:
+        given = formal_agents(instance), Bundle(range(instance.goods)), instance.designated
+        broken = Broken(ALWAYS, *explain(partial(claim.run, *given), instance, long=True))
     queries = sum(oracle.queries for oracle in watched.oracles)
     widest = max((key for oracle in watched.oracles for key in oracle.answers), key=len, default=())
     if allocation is not None:
@@ -145,7 +155,7 @@ def run(
     if broken is None and claim.block_bound is not None and len(widest) > claim.block_bound:
         asked = f"the query {set_text(from_runs(widest))} has {counted(len(widest), 'block')}"
         broken = Broken(BlockBound.name, f"{asked}, and the bound is {claim.block_bound}")
-    shown = allocation if wanted_by(claim) is None else None
+    shown = allocation if allocation and wanted_by(claim) is None else None
     counterexample = None
     if broken is not None:
         failure = broken.failed, broken.explanation
@@ -153,6 +163,16 @@ def run(
     reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
     false = tuple(watched.false_facts)
     return Trial(allocation, queries, len(widest), reached, options, made, counterexample, false)
+
+
+def under_every_choice(claim: Claim, instance: Instance) -> Iterator[Trial]:
+    """A run for each way to make the choices that the instance does not record."""
+    trial = run(claim, instance, detailed=False)
+    yield trial
+    for place in range(len(instance.choices), len(trial.options)):
+        for option in trial.options[place][1:]:
+            choices = (*trial.choices[:place], option)
+            yield from under_every_choice(claim, replace(instance, choices=choices))
 
 
 def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
@@ -167,7 +187,7 @@ def confirm(claim: Claim, instance: Instance) -> Counterexample:
     """The counterexample that an engine suspects, if concrete runs bear it out."""
     if not in_scope(claim, instance):
         raise Undecided("the instance that was found is outside the claim when checked concretely")
-    first, second = run(claim, instance), run(claim, instance)
+    first, second = run(claim, instance), run(claim, instance, detailed=False)
     if first.counterexample is None or second.counterexample is None:
         raise Undecided(f"{NOT_REPEATABLE}: a failure that was found does not recur concretely")
     if (first.allocation, first.queries) != (second.allocation, second.queries):
@@ -190,10 +210,14 @@ def bears_out(lemma: Claim, arguments: tuple[Any, ...], result: Any) -> bool:
 
 
 def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[str]:
-    for bundles in all_allocations(Bundle(range(instance.goods)), instance.agents):
+    listed = list(existence.candidates(Bundle(range(instance.goods)), instance.agents))
+    if len(listed) > _MOST_EXPLAINED:
+        yield f"each of the {len(listed):,} allocations was tried, and fails"
+        return
+    for bundles in listed:
         broken = judge(existence.wanted, instance, bundles)
         if broken is not None:
-            yield f"{' | '.join(map(set_text, bundles))} is not {broken.failed}"
+            yield f"{' | '.join(map(set_text, bundles.parts))} is not {broken.failed}"
             yield from (f"  {line}" for line in broken.explanation)
 
 
@@ -207,7 +231,7 @@ class _ConcreteRun(Observer):
     stepping: bool = False
     """Whether the user's steps are checked, and not `put_off`."""
     put_off: bool = False
-    options: list[int] = field(default_factory=list)
+    options: list[Sequence[int]] = field(default_factory=list)
     made: list[int] = field(default_factory=list)
     log: list[Query] = field(default_factory=list)
     reached: set[str] = field(default_factory=set)
@@ -223,11 +247,12 @@ class _ConcreteRun(Observer):
     def execute(self, backwards: bool = False) -> tuple[Allocation | None, Broken | None]:
         instance, allocation = self.instance, None
         askers = [partial(self._ask, i) for i in range(instance.agents)]
-        agents = agents_with(askers, instance.agents, backwards=backwards)
+        weights = list(map(plain, instance.weights))
+        agents = agents_with(askers, instance.agents, weights, backwards=backwards)
         token = current.set(self)
         try:
             returned = self.claim.run(agents, Bundle(range(instance.goods)), instance.designated)
-            allocation = as_partition(returned, instance.agents, instance.goods)
+            allocation = outcome_of(self.claim, returned, instance.agents, instance.goods)
         except Broken as broken:
             self.broken = self.broken or broken
         except MemoryError:
@@ -252,7 +277,7 @@ class _ConcreteRun(Observer):
         value = oracle(bundle)
         if self.detailed and oracle.queries > before:
             self.log.append(Query(agent, from_runs(bundle.key), value, caller_line()))
-        return value
+        return plain(value)
 
     def case(self, name: str) -> None:
         self.reached.add(name)
@@ -325,10 +350,10 @@ class _ConcreteRun(Observer):
         finally:
             self.answer = self._query
 
-    def choose(self, count: int) -> int:
-        self.options.append(count)
-        choice = next(self.choices, self.dice.randrange(count) if self.dice else 0)
+    def choose(self, options: Sequence[int]) -> int:
+        self.options.append(options)
+        choice = next(self.choices, self.dice.choice(options) if self.dice else options[0])
         self.made.append(choice)
-        if not 0 <= choice < count:
-            self.give_up(f"option {choice} was recorded, but there are only {count}")
+        if choice not in options:
+            self.give_up(f"option {choice} was recorded, but it is not among the {len(options)}")
         return choice

@@ -3,22 +3,25 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import chain, groupby, islice
+from operator import itemgetter
 from typing import Any
 
 from verified.model.bundle import as_bundle, from_runs
+from verified.model.conditions import Condition, as_term
 from verified.model.errors import Undecided
 from verified.model.notation import set_text
+from verified.model.observer import Observer, current
 from verified.model.oracle import Agent, agents_with
 from verified.model.results import Instance
-from verified.model.statements import Branch, Formula, formalise
+from verified.model.source import caller_line
 from verified.model.values import symbolic
 from verified.terms import language as terms
 from verified.terms.evaluation import evaluate
 from verified.terms.language import Term
 
 # More lines than these are no longer checked by hand; `verified replay` has the whole instance.
-_MOST_LINES = 80
+_MOST_LINES, _MOST_STEERING = 80, 8
 
 
 def formal_value(agent: int, goods: Iterable[int]) -> Any:
@@ -26,38 +29,79 @@ def formal_value(agent: int, goods: Iterable[int]) -> Any:
     return symbolic(terms.value(agent, as_bundle(goods).key))
 
 
-def formal_agents(count: int) -> list[Agent]:
-    return agents_with([partial(formal_value, agent) for agent in range(count)], count)
+def formal_weights(instance: Instance) -> list[Any]:
+    return [symbolic(terms.entitlement(i, instance.agents)) for i in range(len(instance.weights))]
 
 
-def explain(statement: Callable[[], bool], instance: Instance) -> tuple[str, ...]:
-    """The comparisons that make `statement`, a statement about formal values, false."""
+def formal_agents(instance: Instance) -> list[Agent]:
+    functions = [partial(formal_value, agent) for agent in range(instance.agents)]
+    return agents_with(functions, instance.agents, formal_weights(instance))
+
+
+def explain(
+    statement: Callable[[], Any], instance: Instance, *, long: bool = False
+) -> tuple[str, ...]:
+    """The comparisons that make `statement`, a statement about formal values, false.
+
+    Those that steered its code count too. If it is `long`, as one that runs algorithms is, they
+    count only where it returns a plain `False`, and only those of the last line that made any.
+    """
+    reader = _Reader(instance)
+    token = current.set(reader)
     try:
-        lines = list(
-            islice(
-                _Reader(instance).reasons(formalise(statement, explaining=True)), _MOST_LINES + 1
-            )
-        )
-    except Undecided:
+        result = as_term(statement())
+        if reader.undecided or reader.at(result):
+            return ()
+        steering = reader.tests
+        if long:
+            last = [list(each) for _, each in groupby(steering, key=itemgetter(1))][-1:]
+            steering = last[0][-_MOST_STEERING:] if last and result is terms.FALSE else []
+        tests = [*dict.fromkeys(test for test, _ in steering), result]
+        lines = list(islice(chain(*map(reader.reasons, tests)), _MOST_LINES + 1))
+    except (Exception, Undecided):
         return ()  # The concrete run has failed all the same; it only cannot be put as a formula.
+    finally:
+        current.reset(token)
     return (*lines[:_MOST_LINES], "...") if len(lines) > _MOST_LINES else tuple(lines)
 
 
-class _Reader:
+class _Reader(Observer):
+    """Runs code on formal values, the way that it goes on the instance."""
+
+    explaining = True
+
     def __init__(self, instance: Instance) -> None:
-        self.instance, self._known = instance, dict[Term, Any]()
+        self.instance, self._known, self._choices = (
+            instance,
+            dict[Term, Any](),
+            iter(instance.choices),
+        )
+        self.tests: list[tuple[Term, str]] = []
+
+    def holds(self, test: Term) -> Condition:
+        return Condition(test)
+
+    def truth(self, test: Term) -> bool:
+        self.tests.append((test, caller_line()))
+        return bool(self.at(test))
+
+    def choose(self, options: Sequence[int]) -> int:
+        return next(self._choices, options[0])
 
     def at(self, term: Term) -> Any:
-        return evaluate(
-            term, lambda u: self.instance.utility_of(u.data[0])(from_runs(u.data[1])), self._known
-        )
+        return evaluate(term, self._unknown, self._known)
 
-    def reasons(self, formula: Formula) -> Iterator[str]:
+    number = at
+
+    def _unknown(self, term: Term) -> Any:
+        agent, key = term.data
+        if terms.is_positive(term):
+            return self.instance.weights[agent]
+        return self.instance.utility_of(agent)(from_runs(key))
+
+    def reasons(self, formula: Term) -> Iterator[str]:
         """The comparisons that give `formula` the truth value that it has."""
-        if isinstance(formula, Branch):
-            yield from self.reasons(formula.test)
-            yield from self.reasons(formula.then if self.at(formula.test) else formula.otherwise)
-        elif formula.op == "nonnegative":
+        if formula.op == "nonnegative":
             left, right = _sides(formula.args[0])
             first, second = [*_spelled(left), self.at(left)], [self.at(right), *_spelled(right)]
             sign = ">=" if self.at(formula) else "<"
@@ -94,6 +138,8 @@ def _spelled(side: Term) -> list[str]:
 
 def _text(term: Term) -> str:
     if term.op == "value":
+        if terms.is_positive(term):
+            return f"w{term.data[0]}"
         return f"u{term.data[0]}({set_text(from_runs(term.data[1]))})"
     if term.op == "product":
         return " * ".join(f"({_text(f)})" if f.op == "sum" else _text(f) for f in term.args)

@@ -18,6 +18,7 @@ from typing import Any
 from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
+from verified.model.decimals import Plain
 from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
 from verified.model.properties import Property
@@ -25,7 +26,7 @@ from verified.model.source import is_library, is_machinery, shown_path
 from verified.model.syntax import codes, definition
 
 _SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set", "STORE_GLOBAL": "global"}
-_CONSTANTS = (int, str, bool, type(None), Fraction, Bundle, range)
+_CONSTANTS = (int, str, bool, type(None), Fraction, Plain, Bundle, range)
 
 
 def is_plain(value: object) -> bool:
@@ -39,12 +40,19 @@ def identity(value: object) -> object:
         return tuple(map(identity, value))
     if type(value) is int or type(value) is Bundle:
         return value
-    return f"{value!r}"
+    return f"{type(value).__name__} {value!r}"
 
 
 def reachable(root: object) -> list[FunctionType]:
     """The functions outside the checker that `root` names, directly or through others."""
     return [each for each in _everything_named(root) if _is_users(each)]
+
+
+def holdings(root: object) -> list[object]:
+    """What the code can reach, and its sizes. Some entry differs if the code has changed that."""
+    found = _everything_named(root)
+    sizes = [len(each) for each in found if type(each) in (list, dict, set)]
+    return [sys.intern(repr((len(found), sizes))), *found]
 
 
 def _everything_named(root: object) -> list[Any]:
@@ -137,6 +145,14 @@ def require_readable(*statements: object, once: bool = False) -> None:
         if not once and issubclass(type(each), Iterator) and not issubclass(type(each), IOBase):
             kind = type(each).__name__
             raise Undecided(f"a statement uses up a `{kind}` made outside it; make that a list")
+
+
+def is_readable(*statements: object) -> bool:
+    try:
+        require_readable(*statements)
+    except Undecided:
+        return False
+    return True
 
 
 @functools.lru_cache(256)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from verified.engines import concrete
+from verified.engines.paths.variables import grid_of_weights
 from verified.engines.sampling.drawing import drawn_instance, settled
 from verified.model.claims import Claim
 from verified.model.classes import MOST_GOODS_FOR_TABLES
@@ -54,7 +55,8 @@ class Catch:
             else:
                 utilities = tuple(among(dice) for _ in range(claim.functions(agents)))
                 designated = tuple(dice.sample(range(goods), claim.designated))
-                instance = Instance(agents, goods, utilities, designated)
+                weights = dice.choice(grid_of_weights(claim, agents))
+                instance = Instance(agents, goods, utilities, designated, weights=weights)
             if instance is not None and concrete.meets_assumptions(claim, instance):
                 self.run(claim, instance, dice, audit)
 

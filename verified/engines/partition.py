@@ -8,8 +8,14 @@ from numbers import Number
 from typing import Any
 
 from verified.model.bundle import Allocation, Bundle
+from verified.model.claims import Claim
+from verified.model.conditions import as_term
 from verified.model.errors import InputError
 from verified.model.notation import counted, set_text
+from verified.model.observer import current
+from verified.terms.language import Term, conjuncts, is_known
+
+ALWAYS = "always true"
 
 
 class Broken(BaseException):
@@ -19,7 +25,25 @@ class Broken(BaseException):
         self.failed, self.explanation = failed, explanation
 
 
-def as_partition(returned: Any, agents: int, goods: int) -> Allocation:
+def outcome_of(claim: Claim, returned: Any, agents: int, goods: int) -> Allocation:
+    """The bundles that the claim's code gave out. Code that is always to be true gives out none."""
+    if not claim.always:
+        return as_partition(returned, agents, goods, partial=claim.partial)
+    for part in conjuncts(truth_of(returned)):
+        if not (part if is_known(part) else current.get().truth(part)):
+            raise Broken(ALWAYS)
+    return ()
+
+
+def truth_of(returned: Any) -> Term:
+    try:
+        return as_term(returned)
+    except TypeError:
+        kind = "None" if returned is None else f"a {type(returned).__name__}"
+        raise InputError(f"a function under @always must return a bool, not {kind}") from None
+
+
+def as_partition(returned: Any, agents: int, goods: int, *, partial: bool = False) -> Allocation:
     """Raises `Broken` unless it is a partition, or `InputError` if it is not meant to be one."""
     if isinstance(returned, Mapping):
         raise InputError("the algorithm returned a dict; return a list with each agent's bundle")
@@ -28,7 +52,7 @@ def as_partition(returned: Any, agents: int, goods: int) -> Allocation:
         raise Broken("partition", f"the algorithm returned {kind}, not a list of bundles")
     listed = list(islice(returned, agents + 1))
     try:
-        return _bundles(listed, agents, goods)
+        return _bundles(listed, agents, goods, partial)
     except Broken:
         if len(listed) == agents and _are_shares(listed, goods):
             raise InputError(
@@ -37,7 +61,7 @@ def as_partition(returned: Any, agents: int, goods: int) -> Allocation:
         raise
 
 
-def _bundles(listed: list[Any], agents: int, goods: int) -> Allocation:
+def _bundles(listed: list[Any], agents: int, goods: int, partial: bool) -> Allocation:
     if len(listed) != agents:
         count = counted(len(listed), "bundle") if len(listed) < agents else "too many bundles"
         raise Broken("partition", f"the algorithm returned {count} for {counted(agents, 'agent')}")
@@ -47,7 +71,7 @@ def _bundles(listed: list[Any], agents: int, goods: int) -> Allocation:
         if not 0 <= good < goods:
             raise Broken("partition", f"good {good} is given out, but there is no such good")
     for (_, last), (first, _) in pairwise([(-1, -1), *runs, (goods, goods)]):
-        if first != last + 1:
+        if first <= last or (first > last + 1 and not partial):
             problem = f"{first} is given out twice" if first <= last else f"{last + 1} is lost"
             raise Broken("partition", f"good {problem}: {', '.join(map(set_text, bundles))}")
     return bundles

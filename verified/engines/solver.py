@@ -9,9 +9,17 @@ from typing import Any
 
 import z3
 
-from verified.model.errors import SuiteError, Undecided
+from verified.model.errors import Irrational, SuiteError, Undecided
 
 Options = Mapping[str, int | bool]
+
+CHECK = "(check-sat)"
+CHECK_NONLINEAR = "(check-sat-using (then simplify blast-term-ite qfnra-nlsat))"
+"""Complete for products of reals, unlike z3's usual method, but at times far slower."""
+
+_STARTS = 10
+_FIRST_STEPS = 15_000_000
+"""A few seconds. A limit in z3's own steps does not depend on the machine or its load."""
 
 _in_force: dict[str, int | bool] = {}
 
@@ -63,6 +71,46 @@ class Script:
         return [_number(value) for _, value in pairs]
 
 
+class Restarting:
+    """z3 takes a hundred times longer on some questions by bad luck alone, so it gets fresh starts.
+
+    `script` holds the model of the last question that was satisfiable.
+    """
+
+    def __init__(self) -> None:
+        self.calls = 0
+        self.script = self._usual = _start(0)
+        self._open = False
+
+    def satisfiable(self, commands: str, *, nonlinear: bool = False) -> bool:
+        """Commands that declare all they need, and end in one `check-sat`."""
+        self.calls += 1
+        if self._open:
+            self._usual.send("(pop)")
+        for start in range(_STARTS):
+            # The usual method is tried briefly on products, in turn with the complete one.
+            self._open = not (start or nonlinear)
+            self.script = self._usual if self._open else _start(start, nonlinear)
+            asked = (
+                commands.replace(CHECK, CHECK_NONLINEAR) if nonlinear and start % 2 else commands
+            )
+            try:
+                return self.script.satisfiable(f"(push){asked}")
+            except Undecided as reason:
+                if self._open:
+                    self._usual, self._open = _start(0), False
+                if start + 1 == _STARTS or "keyboard" in str(reason):
+                    raise
+        raise AssertionError("the last start raises")
+
+
+def _start(start: int, nonlinear: bool = False) -> Script:
+    # Nearly every atom matters to these questions. The two simplex solvers take turns.
+    options = {"smt.relevancy": 0, "smt.arith.solver": 6 if start % 2 or nonlinear else 2}
+    steps = _FIRST_STEPS // 64 << start if nonlinear else _FIRST_STEPS << start // 2
+    return Script({**options, "smt.random_seed": start, "nlsat.seed": start, "rlimit": steps})
+
+
 def _parse(text: str) -> Any:
     stack: list[list[Any]] = [[]]
     for token in text.replace("(", " ( ").replace(")", " ) ").split():
@@ -80,5 +128,5 @@ def _number(term: Any) -> Fraction:
     if isinstance(term, str):
         return Fraction(int({"true": "1", "false": "0"}.get(term, term).removesuffix(".0")))
     if term[0] not in ("-", "/"):
-        raise Undecided("the solver's example has a value that is no fraction")
+        raise Irrational("the solver's example has a value that is no fraction")
     return -_number(term[1]) if term[0] == "-" else _number(term[1]) / _number(term[2])

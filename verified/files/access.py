@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from verified.files.code_pages import code_page
 from verified.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -42,22 +43,23 @@ def read_text(path: PathLike, given: str | None = None) -> tuple[str, str]:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked is None and b"\0" in data[:2] and data.count(0) * 4 > len(data):
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    marked = marked or given
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError as error:
-            if not marked and isinstance(error, UnicodeDecodeError):
-                _refuse_mixture(path, data, error)
-            continue
-        except LookupError:
-            raise InputError(f"there is no encoding {encoding}") from None
-        if "\0" in text:
-            raise InputError(f"{path} is not a text file")
-        if not text.strip():
-            raise InputError(f"{path} is empty")
-        return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff"), encoding
-    raise InputError(f"{path} is not text in {marked or 'UTF-8 or Windows-1252'}; save it as UTF-8")
+    encoding = marked or given
+    if encoding is None and b"\0" in data:
+        raise InputError(f"{path} is not a text file")
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"there is no encoding {encoding}") from None
+    except UnicodeError as error:
+        if encoding is not None or not isinstance(error, UnicodeDecodeError):
+            raise InputError(f"{path} is not text in {encoding}; save it as UTF-8") from None
+        _refuse_mixture(path, data, error)
+        return read_text(path, code_page(data, path))
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff"), encoding or "utf-8"
 
 
 def _refuse_mixture(path: PathLike, data: bytes, error: UnicodeDecodeError) -> None:
@@ -66,7 +68,10 @@ def _refuse_mixture(path: PathLike, data: bytes, error: UnicodeDecodeError) -> N
     damaged = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path} is UTF-8, but line {line} has a damaged character")
+        raise InputError(
+            f"{path} is UTF-8, but line {line} has a damaged character; "
+            "if it is in another code page, give --encoding"
+        )
 
 
 def parse_json(text: str, path: PathLike, number: Callable[[str], Any] = str) -> Any:

@@ -20,7 +20,8 @@ from verified.model.set_functions import (
     TableUtility,
 )
 
-FORMAT = 1
+FORMAT, WEIGHTED_FORMAT = 1, 2
+"""A reader of format 1 would pass over the weights, and so run another instance."""
 
 
 def save_counterexample(counterexample: Counterexample, path: PathLike) -> None:
@@ -34,7 +35,7 @@ def save_counterexample(counterexample: Counterexample, path: PathLike) -> None:
 def load_counterexample(path: PathLike) -> Counterexample:
     """Read a saved counterexample, or the first one in the output of `--json`."""
     document = Field(read_json(path), str(path))
-    document.require_format(FORMAT)
+    document.require_format(WEIGHTED_FORMAT)
     if "results" in document:
         found = [r["counterexample"] for r in document["results"].items() if "counterexample" in r]
         document = found[0] if found else document.refuse("holds no counterexample")
@@ -47,12 +48,13 @@ def load_counterexample(path: PathLike) -> Counterexample:
 def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
     instance, allocation = counterexample.instance, counterexample.allocation
     return {
-        "format": FORMAT,
+        "format": WEIGHTED_FORMAT if instance.weights else FORMAT,
         "claim": counterexample.claim,
         "source": counterexample.source,
         "agents": instance.agents,
         "goods": instance.goods,
         "utilities": [_utility_json(each) for each in instance.utilities],
+        **({"weights": list(map(number_json, instance.weights))} if instance.weights else {}),
         "designated": list(instance.designated),
         "choices": list(instance.choices),
         "readings": [list(each) for each in counterexample.readings],
@@ -72,20 +74,25 @@ def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
 
 
 def counterexample_from(field: Field) -> Counterexample:
-    field.require_format(FORMAT)
+    field.require_format(WEIGHTED_FORMAT)
     agents, goods = field["agents"].whole(1, MOST_AGENTS), field["goods"].whole(0, MOST_GOODS)
     utilities = tuple(_utility(each, goods) for each in field["utilities"].items())
     if len(utilities) not in (1, agents):
         field["utilities"].refuse("must hold one function, or one for each agent")
     designated = tuple(each.whole(0, goods - 1) for each in field.optional_items("designated"))
     choices = tuple(each.whole() for each in field.optional_items("choices"))
+    weights = (
+        tuple(w.number() for w in field["weights"].items(agents)) if "weights" in field else ()
+    )
+    if any(each <= 0 for each in weights):
+        field["weights"].refuse("must be positive")
     allocation = None
     if "allocation" in field:
         bundles = field["allocation"].items(agents)
         allocation = tuple(Bundle(g.whole(0, goods - 1) for g in b.items()) for b in bundles)
     return Counterexample(
         field["claim"].text(),
-        Instance(agents, goods, utilities, designated, choices),
+        Instance(agents, goods, utilities, designated, choices, weights),
         allocation,
         field["failed"].text(),
         tuple(line.text() for line in field.optional_items("explanation")),

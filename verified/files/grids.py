@@ -11,13 +11,17 @@ from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
+from typing import Any
 
 from verified.files.access import PathLike, read_bytes, read_text
+from verified.files.numbers import is_number
 from verified.model.errors import InputError
 from verified.model.named_values import MOST_VALUES, require_size
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MOST_UNPACKED = 256 << 20
+
+RANKINGS = "rankings, and values are needed: let each person share out 100 points among the goods"
 
 
 class Exact(str):
@@ -45,13 +49,19 @@ class Cell:
         return f"cell {letters}{self.row}"
 
 
-def read_grid(path: PathLike, encoding: str | None = None) -> Grid:
+def read_grid(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Grid:
     start = read_bytes(path)[:4]
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or a protected workbook; save it as .xlsx or as CSV")
     if start == b"PK\x03\x04":
-        return _workbook(path)
+        return _workbook(path, sheet)
+    if sheet is not None:
+        raise InputError(f"--sheet is for workbooks, and {path} is none")
     text, encoding = read_text(path, encoding)
+    if re.search(r"(?m)^# (DATA TYPE|NUMBER ALTERNATIVES):", text[:5000]) or re.search(
+        r"\.[st]o[ci]$", str(path)
+    ):
+        raise InputError(f"{path} holds {RANKINGS}")
     require_size(0, max(map(text.count, _SEPARATORS)) // 2)
     require_size(0, text.count("\n") // 2)
     declared = re.match(r'"?sep=([,;\t|])"?[,;\t]* *\n', text)
@@ -92,7 +102,7 @@ def _filled(rows: list[list[str]]) -> list[tuple[int, list[str]]]:
     return [(number, row) for number, row in enumerate(rows, 1) if row]
 
 
-def _workbook(path: PathLike) -> Grid:
+def _workbook(path: PathLike, name: str | None) -> Grid:
     try:
         import openpyxl
     except ImportError:
@@ -106,22 +116,39 @@ def _workbook(path: PathLike) -> Grid:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(data, read_only=True, data_only=True)
-            sheets = [each for each in book.worksheets if each.sheet_state == "visible"]
-            for sheet in sheets:
-                sheet.reset_dimensions()
-                rows, cells = [], 0
-                for row in sheet.iter_rows(values_only=True):
-                    cells += len(row) + 1
-                    require_size(0, cells if cells > 2 * MOST_VALUES else 0)
-                    rows.append(list(map(_text, row)))
-                if filled := _filled(rows):
-                    others = ", and no other" * (len(sheets) > 1)
-                    return Grid(filled, f"the sheet {sheet.title!r}{others}")
+            shown = [each for each in book.worksheets if each.sheet_state == "visible"]
+            titles = [each.title for each in shown]
+            sheets = shown if name is None else [s for s in book.worksheets if s.title == name]
+            if name is not None and not sheets:
+                raise InputError(
+                    f"{path} has no sheet {name!r}, only {', '.join(map(repr, titles))}"
+                )
+            others = ", and no other (--sheet chooses)" * (len(shown) > 1)
+            grids = (Grid(_rows(each), f"the sheet {each.title!r}{others}") for each in sheets)
+            best = max((grid for grid in grids if grid.rows), key=_likeness, default=None)
+            if best is not None:
+                return best
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its XML and zip readers do.
         raise InputError(f"{path} is not a workbook that can be read ({error})") from None
     raise InputError(f"{path} is empty")
+
+
+def _rows(sheet: Any) -> list[tuple[int, list[str]]]:
+    sheet.reset_dimensions()
+    rows, cells = [], 0
+    for row in sheet.iter_rows(values_only=True):
+        cells += len(row) + 1
+        require_size(0, cells if cells > 2 * MOST_VALUES else 0)
+        rows.append(list(map(_text, row)))
+    return _filled(rows)
+
+
+def _likeness(grid: Grid) -> int:
+    """How much a sheet is like a table of values. The first that is fully so is taken."""
+    counts = [sum(map(is_number, row)) for _, row in grid.rows[:50]]
+    return min(sum(min(count, 2) for count in counts), 4)
 
 
 def _text(value: object) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Sized
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -14,43 +15,90 @@ from verified.files.access import PathLike, parse_json, read_text
 from verified.files.grids import read_grid
 from verified.files.naming import assemble, clean, require_names
 from verified.files.numbers import read_all
-from verified.files.tables import from_grid
+from verified.files.reading import Reading
+from verified.files.tables import amount, from_grid
 from verified.model.errors import InputError
 from verified.model.named_values import Valuations, require_size
+from verified.model.names import nearest
 from verified.model.notation import counted
 from verified.model.oracle import ZERO, exact
 
 _MOST_DIGITS = 400
 
 
-def read_valuations(
-    path: PathLike,
-    agents_in: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Valuations:
-    if agents_in not in (None, "rows", "columns"):
-        raise InputError(f"--agents-in takes rows or columns, not {agents_in!r}")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal takes . or , and not {decimal!r}")
-    kind = Path(path).suffix.lower()
-    if kind in (".json", ".instance") and agents_in == "columns":
-        raise InputError(f"--agents-in is for tables; a {kind} file lists its agents first")
+def table_from(source: Any, reading: Reading) -> Valuations:
+    """The valuations in a file, or in data, with the entitlements that the user has given."""
+    is_file = isinstance(source, str | os.PathLike)
+    is_grid = is_file and Path(source).suffix.lower() not in (".json", ".instance")
+    if not is_grid:
+        if reading.agents_in == "columns" or (reading.agents_in and not is_file):
+            raise InputError("--agents-in is for tables; any other data lists its agents first")
+        if reading.sheet or reading.ignore or reading.keep or reading.quantity:
+            raise InputError("--sheet, --ignore, --keep and --quantity are for CSV and xlsx files")
+    if not is_file:
+        return entitled(from_data(source, reading), reading.entitlements)
     try:
-        if kind not in (".json", ".instance"):
-            return from_grid(read_grid(path, encoding), agents_in, decimal)
-        text, encoding = read_text(path, encoding)
-        require_size(0, max(map(text.count, ",\t\n")) // 2)
-        if kind == ".instance":
-            return _spliddit(text)
-        found = from_data(parse_json(text, path, Decimal), decimal)
-        how = f"read {encoding.removesuffix('-sig')} JSON: {counted(len(found.agents), 'agent')}"
-        return replace(found, notes=(how, *found.notes))
+        if is_grid:
+            found = from_grid(read_grid(source, reading.encoding, reading.sheet), reading)
+        else:
+            found = _from_text(source, reading)
     except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+        named = str(source) in str(error)
+        raise InputError(str(error) if named else f"{source}: {error}") from None
+    headed = found.weights and any(repr(reading.entitlements) in note for note in found.notes)
+    return found if headed else entitled(found, reading.entitlements)
 
 
-def from_data(data: Any, decimal: str | None = None) -> Valuations:
+def _from_text(path: PathLike, reading: Reading) -> Valuations:
+    text, encoding = read_text(path, reading.encoding)
+    require_size(0, max(map(text.count, ",\t\n")) // 2)
+    if Path(path).suffix.lower() == ".instance":
+        return _spliddit(text)
+    found = from_data(parse_json(text, path, Decimal), reading)
+    how = f"read {encoding.removesuffix('-sig')} JSON: {counted(len(found.agents), 'agent')}"
+    return replace(found, notes=(how, *found.notes))
+
+
+def entitled(valuations: Valuations, given: Any) -> Valuations:
+    """With these entitlements, in any of the forms that `Reading` lists."""
+    if given is None:
+        return valuations
+    names = list(map(str, valuations.agents))
+    if isinstance(given, str):
+        parts = [each.rpartition("=") for each in re.split("[,:]", given)]
+        require_names(
+            (f"entry {k} of --entitlements", p[0]) for k, p in enumerate(parts, 1) if p[1]
+        )
+        given = {clean(p[0]): p[2] for p in parts} if "=" in given else [p[2] for p in parts]
+    if isinstance(given, Mapping):
+        by_name = {str(name): each for name, each in given.items()}
+        for name in (*by_name, *names):
+            if name not in names or name not in by_name:
+                lack = "no entitlement" if name in names else f"no such agent{nearest(name, names)}"
+                raise InputError(f"--entitlements: for {name!r} there is {lack}")
+        given = [by_name[name] for name in names]
+    if not isinstance(given, Sized) or len(given) != len(names):
+        raise InputError(
+            f"--entitlements takes a heading of the table, or {counted(len(names), 'number')}, "
+            "such as 2,1 or Ann=2,Bob=1"
+        )
+    weights = []
+    for name, each in zip(names, given, strict=True):  # type: ignore[call-overload]
+        place = f"the entitlement of {name}"
+        try:
+            weights.append(
+                amount(place, each, ".") if isinstance(each, str) else checked_value(each)
+            )
+        except InputError:
+            raise
+        except ValueError as problem:
+            raise InputError(f"{place} {problem}") from None
+        if not weights[-1]:
+            raise InputError(f"{place} is 0, and must be positive")
+    return replace(valuations, weights=tuple(weights))
+
+
+def from_data(data: Any, reading: Reading) -> Valuations:
     """Agent to good to value. A list or an array names its entries 0, 1, 2, ..."""
     notes = []
     if isinstance(data, Mapping) and _holds_agents(data.get("valuations")):
@@ -76,16 +124,18 @@ def from_data(data: Any, decimal: str | None = None) -> Valuations:
 
     cells = [[row.get(good, ZERO) for good in goods] for row in rows.values()]
     texts = [(i, g) for i, row in enumerate(cells) for g, v in enumerate(row) if isinstance(v, str)]
-    numbers, _ = read_all(((place(i, g), cells[i][g]) for i, g in texts), decimal)
+    written = ((place(i, g), cells[i][g]) for i, g in texts)
+    numbers, _ = read_all(written, reading.decimal, signed=reading.signed)
     for (i, g), number in zip(texts, numbers, strict=True):
         cells[i][g] = number
     for i, row in enumerate(cells):
         for g, value in enumerate(row):
             try:
-                row[g] = checked_value(value)
+                blank = value is None and reading.blanks_as_zero
+                row[g] = ZERO if blank else checked_value(value, signed=reading.signed)
             except ValueError as problem:
                 raise InputError(f"{place(i, g)} {problem}") from None
-    found = assemble(agents, goods, cells, place)
+    found = assemble(agents, goods, cells, place, signed=reading.signed)
     gaps = [(agent, good) for agent, row in rows.items() for good in goods if good not in row]
     if gaps:
         first = place(agents.index(gaps[0][0]), goods.index(gaps[0][1]))
@@ -95,7 +145,7 @@ def from_data(data: Any, decimal: str | None = None) -> Valuations:
     return replace(found, notes=(*notes, *found.notes))
 
 
-def checked_value(value: object) -> Fraction:
+def checked_value(value: object, *, signed: bool = False) -> Fraction:
     """Raises ValueError, whose message ends a sentence about the value."""
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) > _MOST_DIGITS:
         raise ValueError(f"has more than {_MOST_DIGITS} digits")
@@ -104,7 +154,7 @@ def checked_value(value: object) -> Fraction:
     except ValueError:
         shown = "empty" if value is None else f"{value!s:.40}"
         raise ValueError(f"is {shown}, which is not a finite number") from None
-    if number.numerator < 0:
+    if number.numerator < 0 and not signed:
         raise ValueError(f"is {value}, but a value cannot be negative")
     if max(number.numerator, number.denominator).bit_length() > 4 * _MOST_DIGITS:
         raise ValueError(f"has more than {_MOST_DIGITS} digits")

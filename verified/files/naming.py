@@ -34,6 +34,8 @@ def assemble(
     headings: Sequence[Hashable],
     table: Sequence[Sequence[Fraction]],
     place: Callable[[int, int], object],
+    *,
+    signed: bool = False,
 ) -> Valuations:
     """Additive valuations, or whole set functions if some headings are sets, such as "a+b"."""
     known = set(headings)
@@ -63,7 +65,7 @@ def assemble(
         if values[0]:
             raise InputError(f"{place(agent, masks.index(0))} must be 0, for it is the empty set")
         for less, more in Monotone.covering_pairs(len(goods)):
-            if values[more] < values[less]:
+            if values[more] < values[less] and not signed:
                 whole, part = (
                     f"{named.names(from_mask(each))} is worth {decimal_text(values[each])}"
                     for each in (more, less)

@@ -37,7 +37,7 @@ class Written:
 
 
 @lru_cache(1 << 12)
-def written(text: str) -> Written:
+def written(text: str, signed: bool = False) -> Written:
     """Raises ValueError, whose message ends a sentence about the cell."""
     if text.isascii() and text.isdigit() and len(text) <= _LONGEST:
         return Written(dict.fromkeys(".,", Fraction(int(text))))
@@ -58,12 +58,25 @@ def written(text: str) -> Written:
     if not parts or not readings or (parts[1] and parts[4]):
         raise ValueError(f"is {plain!r}, which is not a number")
     if unsigned != plain and any(readings.values()):
-        raise ValueError(f"is {plain}, but the value of a good cannot be negative")
+        if not signed:
+            raise ValueError(f"is {plain}, but the value of a good cannot be negative")
+        readings = {mark: -value for mark, value in readings.items()}
     return Written(readings, (parts[1] or parts[4] or "").replace("¤", signs))
 
 
+def is_number(text: str) -> bool:
+    try:
+        return bool(written(text, True))
+    except ValueError:
+        return False
+
+
 def read_all(
-    cells: Iterable[tuple[object, str]], decimal: str | None, likely: str | None = None
+    cells: Iterable[tuple[object, str]],
+    decimal: str | None,
+    likely: str | None = None,
+    *,
+    signed: bool = False,
 ) -> tuple[list[Fraction], str | None]:
     """The numbers of some (place, text) pairs under one decimal mark, and that mark if it matters.
 
@@ -75,7 +88,7 @@ def read_all(
     ambiguous = None
     for place, text in cells:
         try:
-            number = written(text)
+            number = written(text, signed)
         except ValueError as problem:
             raise InputError(f"{place} {problem}") from None
         found.append(number)

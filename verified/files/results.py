@@ -21,7 +21,7 @@ _COUNTS = (
     "solver_calls",
     "cross_checked",
 )
-_TEXTS = ("scope", "reason")
+_TEXTS = ("scope", "reason", "beyond")
 _NAMES = ("unreached", "rests_on", "untested")
 
 

@@ -1,109 +1,236 @@
-"""Valuations from a table with a header row and a column of names."""
+"""Valuations from a table. What is no agent and no good in it is understood, or refused."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
+import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise, takewhile
+from typing import NoReturn
 
-from verified.files.grids import Cell, Exact, Grid
-from verified.files.naming import assemble, clean, require_names
-from verified.files.numbers import read_all, written
+from verified.files import roles
+from verified.files.grids import Exact, Grid
+from verified.files.layouts import Entry, Matrix, laid_out
+from verified.files.naming import assemble, require_names
+from verified.files.numbers import is_number, read_all
+from verified.files.reading import Reading
+from verified.files.roles import AVERAGE, ENTITLEMENT, QUANTITY, TOTAL
 from verified.model.errors import InputError
 from verified.model.named_values import Valuations, require_size
+from verified.model.names import nearest
 from verified.model.notation import counted
 
-_GOODS = re.compile(r"(item|good|object|asset)s?( ?(name|id|no\.?|#))?", re.IGNORECASE)
-_AGENTS = re.compile(
-    r"(agent|name|person|people|player|heir|sibling|student|id)s?( ?(name|id))?", re.I
-)
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale|somme|suma)\W*", re.I)
+_FLAGS = {QUANTITY: "--quantity", ENTITLEMENT: "--entitlements"}
+_BY_NUMBERS = "by its numbers"
 
 
-def from_grid(grid: Grid, agents_in: str | None, decimal: str | None) -> Valuations:
-    titles = takewhile(lambda pair: _is_title(pair[0][1], pair[1][1]), pairwise(grid.rows))
-    rows = grid.rows[sum(1 for _ in titles) :]
-    if len(rows) < 2:
-        raise InputError("a table needs a header row, and below it rows that begin with a name")
-    (top, header), *body = rows
-    left = min(next(k for k, cell in enumerate(row) if cell.strip()) for _, row in rows)
-    for number, row in body:
-        if len(row) > len(header):
-            raise InputError(
-                f"{Cell(number, len(row) - 1)} is filled, but its column has no heading"
+def from_grid(grid: Grid, reading: Reading) -> Valuations:
+    return _Table(grid, reading).valuations()
+
+
+class _Table:
+    """Its matrix has the agents in rows, from the start."""
+
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        self.grid, self.reading, matrix = grid, reading, laid_out(grid, reading)
+        self.notes = matrix.notes
+        known = [name for _, name in (*matrix.down, *matrix.across)]
+        for name in (*reading.ignore, *reading.keep, *filter(None, [reading.quantity])):
+            if name not in known and not any(name in map(str.strip, row) for _, row in grid.rows):
+                raise InputError(
+                    f"no row or column is headed {name!r}{nearest(name, known[:2000])}"
+                )
+        # Quantities stand among the agents, and entitlements among the goods.
+        turned = QUANTITY in map(self.role, matrix.across) or ENTITLEMENT in map(
+            self.role, matrix.down
+        )
+        self.agents_in = matrix.agents_in or ("columns" if turned else "rows")
+        self.matrix = matrix.turned() if self.agents_in == "columns" else matrix
+
+    def role(self, heading: Entry) -> str | None:
+        name, reading = heading[1], self.reading
+        if name in reading.ignore:
+            return "ignored"
+        if name in (reading.quantity, reading.entitlements):
+            return QUANTITY if name == reading.quantity else ENTITLEMENT
+        return None if name in reading.keep else roles.by_heading(name)
+
+    def valuations(self) -> Valuations:
+        matrix = self.matrix
+        rows, columns = (
+            [k for k, name in enumerate(names) if not self.role(name)]
+            for names in (matrix.down, matrix.across)
+        )
+        if not rows or not columns:
+            raise InputError(f"the table has no {'goods' if rows else 'agents'}")
+        require_size(len(rows), len(rows) * len(columns))
+        require_names(matrix.down[i] for i in rows)
+        require_names(matrix.across[g] for g in columns)
+        for line in (matrix.turned(), matrix):
+            self._require_numbers(line)
+        numbers, mark = self._numbers([matrix.cells[i][g] for i in rows for g in columns])
+        table = [numbers[k : k + len(columns)] for k in range(0, len(numbers), len(columns))]
+        rows, table, counts = self._sorted_out(matrix, rows, columns, table, QUANTITY)
+        columns, by_good, weights = self._sorted_out(
+            matrix.turned(), columns, rows, _turned(table), ENTITLEMENT
+        )
+        goods = self._copies(columns, counts)
+        found = assemble(
+            [matrix.down[i][1] for i in rows],
+            [name for _, name in goods],
+            _turned([by_good[place] for place, _ in goods]),
+            lambda agent, good: matrix.cells[rows[agent]][columns[goods[good][0]]][0],
+            signed=self.reading.signed,
+        )
+        if (
+            len(goods) > 3
+            and len(rows) > 1
+            and all(sorted(row) == list(range(1, len(row) + 1)) for row in table)
+        ):
+            self.notes.append(
+                "the numbers look like ranks; they are read as values, so 1 is the least"
             )
-    used = sorted({k for _, row in rows for k, cell in enumerate(row) if k > left and cell.strip()})
-    if not used:
-        raise InputError("only one column was found; separate cells by commas, semicolons or tabs")
-    across = [(Cell(top, k), clean(header[k])) for k in used]
-    down = [(Cell(number, left), clean(row[left])) for number, row in body]
-    # In "agent \ good" the first word is for the rows.
-    corner = re.split(r" ?[\\/] ?", clean(header[left]))[0].replace("_", " ")
-    by_columns = agents_in == "columns" if agents_in else bool(_GOODS.fullmatch(corner))
-    require_size(len(across if by_columns else down), len(across) * len(down))
-    for names, missing in ((across, "header row"), (down, "column of names")):
-        labelled = not corner or agents_in or _GOODS.fullmatch(corner) or _AGENTS.fullmatch(corner)
-        if not labelled and all(_is_number(name) for _, name in names):
-            raise InputError(
-                f"{names[0][0]} is a number, so the {missing} seems to be missing; if these are "
-                "names, leave the corner cell empty or give --agents-in"
+        how = (
+            f"read {self.grid.how}: {counted(len(rows), 'agent')} in {self.agents_in}, "
+            f"the header in row {matrix.header}" + (f", decimal mark {mark!r}" if mark else "")
+        )
+        return replace(
+            found, notes=(how, *self.notes, *found.notes), weights=tuple(weights.values())
+        )
+
+    def _require_numbers(self, matrix: Matrix) -> None:
+        for heading, cells in zip(matrix.down, matrix.cells, strict=True):
+            words = len(cells) > 1 and all(
+                text.strip() and not is_number(text) for _, text in cells
             )
-        require_names(names)
-        for cell, name in names:
-            if _TOTAL.fullmatch(name):
-                raise InputError(f"{cell} is {name!r}; a total is no agent or good, so remove it")
+            if words and not self.role(heading):
+                raise InputError(
+                    f"{cells[0][0]} is {cells[0][1].strip()!r:.40}, which is not a number; "
+                    f"--ignore {shlex.quote(heading[1])} leaves out all of {heading[1]!r}"
+                )
 
-    cells = [(Cell(n, k), row[k] if k < len(row) else "") for n, row in body for k in used]
-    numbers, mark = _numbers(cells, decimal, grid.likely_decimal)
-    table = [numbers[start : start + len(used)] for start in range(0, len(numbers), len(used))]
-    columns = [list(each) for each in zip(*table, strict=True)]
-    notes = [
-        f"read {grid.how}: {counted(len(across if by_columns else down), 'agent')} in "
-        f"{'columns' if by_columns else 'rows'}, the header in row {top}"
-        + (f", decimal mark {mark!r}" if mark else ""),
-        *_totals(down, table),
-        *_totals(across, columns),
-    ]
+    def _numbers(self, cells: list[Entry]) -> tuple[list[Fraction], str | None]:
+        reading = self.reading
+        for k, (place, text) in enumerate(cells):
+            if not text.strip():
+                if not reading.blanks_as_zero:
+                    raise InputError(
+                        f"{place} is empty; write 0 for no value, or give --blanks-as-zero"
+                    )
+                cells[k] = place, "0"
+        typed = [type(text) is Exact and text[0].isdigit() for _, text in cells]
+        texts = (cell for cell, is_typed in zip(cells, typed, strict=True) if not is_typed)
+        values, mark = read_all(
+            texts, reading.decimal, self.grid.likely_decimal, signed=reading.signed
+        )
+        read, pairs = iter(values), zip(cells, typed, strict=True)
+        return [Fraction(text) if is_typed else next(read) for (_, text), is_typed in pairs], mark
 
-    def place(agent: int, good: int) -> object:
-        return cells[good * len(used) + agent if by_columns else agent * len(used) + good][0]
+    def _sorted_out(
+        self,
+        matrix: Matrix,
+        own: list[int],
+        other: list[int],
+        table: list[list[Fraction]],
+        fitting: str,
+    ) -> tuple[list[int], list[list[Fraction]], dict[int, Fraction]]:
+        """The rows that are what they should be, their numbers, and those of the `fitting` role."""
+        lines, given = dict(zip(own, table, strict=True)), dict[int, Fraction]()
+        hints = {
+            k: roles.hinted(matrix.down[k][1])
+            for k in own
+            if matrix.down[k][1] not in self.reading.keep
+        }
+        plain = [lines[k] for k in own if not hints.get(k)]
+        for k, heading in enumerate(matrix.down):
+            role, cells = self.role(heading), [matrix.cells[k][g] for g in other]
+            if role == fitting and not given:
+                given = dict(zip(other, self._amounts(heading, cells, role), strict=True))
+                self.notes.append(f"{heading[1]!r} ({heading[0]}) is read as {role}")
+            elif role in (TOTAL, AVERAGE):
+                readable = all(is_number(text) for _, text in cells)
+                if not (readable and roles.sums_up(role, self._numbers(cells)[0], plain)):
+                    self._refuse(heading, role, "but its numbers are not that")
+                self._leave_out(heading, role)
+            elif role == "ignored":
+                self.notes.append(f"left out {heading[1]!r} ({heading[0]})")
+            elif role is not None:
+                self._refuse(heading, role, "which has no place there")
+            elif (hint := hints.get(k)) and roles.sums_up(hint, lines[k], plain):
+                self._leave_out(heading, hint)
+                del lines[k]
+        kept = list(lines)
+        for k in (k for k in dict.fromkeys([kept[-1], kept[0]]) if k in hints):
+            others = [lines[j] for j in kept if j != k]
+            role = roles.by_numbers(
+                lines[k], others, agents=fitting == QUANTITY, first=k == kept[0]
+            )
+            if role is not None and not (role == fitting and (given or self.reading.entitlements)):
+                self._refuse(matrix.down[k], role, _BY_NUMBERS)
+            if (
+                k == kept[-1]
+                and len(others) > 1
+                and any(lines[k])
+                and roles.sums_up(TOTAL, lines[k], others)
+            ):
+                place, name = matrix.down[k]
+                self.notes.append(f"{name!r} ({place}) is the sum of the others: is it a total?")
+        return kept, list(lines.values()), given
 
-    agents, goods = (
-        [name for _, name in each] for each in (down, across)[:: -1 if by_columns else 1]
-    )
-    found = assemble(agents, goods, columns if by_columns else table, place)
-    return replace(found, notes=(*notes, *found.notes))
+    def _amounts(self, heading: Entry, cells: list[Entry], role: str) -> list[Fraction]:
+        amounts = [
+            amount(*cell, self.reading.decimal or self.grid.likely_decimal) for cell in cells
+        ]
+        for (place, text), each in zip(cells, amounts, strict=True):
+            if (role == QUANTITY and each.denominator > 1) or (role == ENTITLEMENT and not each):
+                wanted = "whole" if role == QUANTITY else "positive"
+                self._refuse(heading, role, f"but {place} is {text.strip()}, which is not {wanted}")
+        return amounts
+
+    def _copies(self, columns: list[int], counts: dict[int, Fraction]) -> list[tuple[int, str]]:
+        """Each good, by the place of its values among the columns, and its name."""
+        total = sum(int(counts.get(g, 1)) for g in columns)
+        require_size(0, total * len(self.matrix.down))
+        if not total:
+            raise InputError("every quantity is 0, so there is nothing to divide")
+        if counts:
+            self.notes.append(
+                f"there are {counted(total, 'good')}; each value is that of one piece"
+            )
+        named = (
+            (place, self.matrix.across[g][1], int(counts.get(g, 1)))
+            for place, g in enumerate(columns)
+        )
+        goods = [
+            (at, f"{name} #{k + 1}" if n > 1 else name) for at, name, n in named for k in range(n)
+        ]
+        require_names((self.matrix.across[columns[at]][0], name) for at, name in goods)
+        return goods
+
+    def _leave_out(self, heading: Entry, role: str) -> None:
+        self.notes.append(f"left out {heading[1]!r} ({heading[0]}), for it is {role}")
+
+    def _refuse(self, heading: Entry, role: str, why: str) -> NoReturn:
+        name = shlex.quote(heading[1])
+        taken = (
+            f"{_FLAGS[role]} {name} takes it for that, "
+            if role in _FLAGS and why == _BY_NUMBERS
+            else ""
+        )
+        raise InputError(
+            f"{heading[0]} is {heading[1]!r}: it seems to be {role}, {why}; {taken}"
+            f"--ignore {name} leaves it out, and --keep {name} reads it as values"
+        )
 
 
-def _is_title(row: list[str], following: list[str]) -> bool:
-    if len(row) == 1:
-        return True
-    alone = sum(bool(cell.strip()) for cell in row) == 1
-    return len(following) > len(row) and (alone or not any(map(_is_number, following)))
+def amount(place: object, text: str, decimal: str | None) -> Fraction:
+    """A number that may also be written as a fraction, such as 2/3."""
+    parts = ((place, each) for each in text.split("/", 1))
+    (above, *below), _ = read_all(parts, None, "." if type(text) is Exact else decimal)
+    if below == [0]:
+        raise InputError(f"{place} is {text.strip()}, which is not a number")
+    return above / below[0] if below else above
 
 
-def _is_number(text: str) -> bool:
-    try:
-        return bool(written(text))
-    except ValueError:
-        return False
-
-
-def _numbers(
-    cells: list[tuple[Cell, str]], decimal: str | None, likely: str | None
-) -> tuple[list[Fraction], str | None]:
-    typed = [type(text) is Exact and text[0].isdigit() for _, text in cells]
-    texts = (cell for cell, is_typed in zip(cells, typed, strict=True) if not is_typed)
-    values, mark = read_all(texts, decimal, likely)
-    read = iter(values)
-    pairs = zip(cells, typed, strict=True)
-    return [Fraction(text) if is_typed else next(read) for (_, text), is_typed in pairs], mark
-
-
-def _totals(names: Sequence[tuple[Cell, str]], lines: list[list[Fraction]]) -> Iterator[str]:
-    *others, last = lines
-    sums = (sum(each) for each in zip(*others, strict=True))
-    if len(others) > 1 and any(last) and all(a == b for a, b in zip(sums, last, strict=True)):
-        yield f"{names[-1][1]!r} ({names[-1][0]}) is the sum of the others: is it a total?"
+def _turned(table: Sequence[Sequence[Fraction]]) -> list[list[Fraction]]:
+    return [list(each) for each in zip(*table, strict=True)]

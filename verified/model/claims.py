@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import FrozenInstanceError, dataclass, field
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 from typing import Any
 
 from verified.model.bundle import Bundle
@@ -37,6 +37,10 @@ class Claim:
     designated: int = 0
     steps: frozenset[str] | None = None
     using: tuple[Claim, ...] = ()
+    weighted: bool = False
+    partial: bool = False
+    always: bool = False
+    """Whether the code returns a truth, and no allocation."""
     stated_in: str = field(init=False, compare=False, repr=False, default_factory=caller_module)
     """The module that made this claim, as against those that import it."""
 
@@ -79,6 +83,10 @@ class Claim:
         return 1 if self.identical else agents
 
     @property
+    def scope(self) -> str:
+        return f"all {self.utilities.name} utilities" + " and all weights" * self.weighted
+
+    @property
     def properties(self) -> tuple[Property, ...]:
         return tuple(each for each in self.ensures if isinstance(each, Property))
 
@@ -116,6 +124,8 @@ def claim(
     using: Iterable[Claim] = (),
     id: str | None = None,
     about: str | None = None,
+    weighted: bool = False,
+    partial: bool = False,
 ) -> Callable[[Algorithm], Claim]:
     """State what `algorithm(agents, goods)` ensures. docs/claims.md describes each argument."""
     if not isinstance(utilities, UtilityClass):
@@ -151,9 +161,30 @@ def claim(
             designated=designated,
             steps=checked,
             using=lemmas,
+            weighted=weighted,
+            partial=partial,
         )
 
     return decorate
+
+
+def always(
+    *,
+    agents: int | range,
+    utilities: UtilityClass,
+    identical: bool = False,
+    assuming: Iterable[Assumption] | Assumption = (),
+    goods: int | range | None = None,
+    designated: int = 0,
+    steps: Iterable[str] | None = None,
+    using: Iterable[Claim] = (),
+    id: str | None = None,
+    about: str | None = None,
+    weighted: bool = False,
+) -> Callable[[Algorithm], Claim]:
+    """State that `function(agents, goods)` returns true on every instance."""
+    stated = claim(**locals(), ensures=())
+    return lambda function: replace(stated(function), always=True)
 
 
 def as_range(name: str, numbers: int | range, least: int) -> range:

@@ -14,3 +14,7 @@ class Undecided(BaseException):
 
     It is no `Exception`, so that it passes through `except Exception` in a user's algorithm.
     """
+
+
+class Irrational(Undecided):
+    """The solver's example has a value that is no fraction."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from verified.model.allocations import all_allocations
@@ -19,7 +19,10 @@ from verified.model.properties import Outcome, Property
 class SomeAllocation(Property):
     """A statement about the instance alone: it ignores the allocation that it is given."""
 
-    wanted: tuple[Property, ...] = ()
+    wanted: tuple[Property, ...]
+    candidates: Callable[[Bundle, int], Iterator[Outcome]]
+    """The allocations that count, for some goods and a number of agents."""
+    group: tuple[int, ...]
 
 
 def satisfies(wanted: Iterable[Property], agents: Sequence[Agent], outcome: Outcome) -> bool:
@@ -35,8 +38,14 @@ def exists(
     assuming: Iterable[Assumption] | Assumption = (),
     id: str | None = None,
     about: str | None = None,
+    weighted: bool = False,
+    partial: bool = False,
+    groups: Iterable[Iterable[int]] | None = None,
 ) -> Claim:
-    """The claim that every instance has an allocation with all the properties in `ensures`."""
+    """The claim that every instance has an allocation with all the properties in `ensures`.
+
+    The agents of each of the `groups`, such as `[(0, 1), (2, 3)]`, share one bundle.
+    """
     stated = claim(
         agents=agents, utilities=utilities, ensures=ensures, identical=identical, assuming=assuming
     )(_no_algorithm)
@@ -45,24 +54,54 @@ def exists(
         raise InputError("an existence claim has no algorithm, so it cannot bound queries")
     name = " and ".join(each.name for each in wanted) or "a partition"
 
-    def somewhere(agents: Sequence[Agent], given: Outcome) -> bool:
-        allocations = all_allocations(given.goods, len(agents))
-        return any_of(satisfies(wanted, agents, Outcome(each, given.goods)) for each in allocations)
+    group = () if groups is None else _group_of_each(groups, stated.agents)
 
+    def candidates(goods: Bundle, count: int) -> Iterator[Outcome]:
+        for parts in all_allocations(goods, (len(set(group)) or count) + partial):
+            outcome = Outcome([parts[k] for k in group or range(count)], goods)
+            outcome.group = group
+            yield outcome
+
+    def somewhere(agents: Sequence[Agent], given: Outcome) -> bool:
+        listed = candidates(given.goods, len(agents))
+        return any_of(satisfies(wanted, agents, each) for each in listed)
+
+    some = f"{'partial ' * partial}allocation{' to the groups' * bool(group)} is {name}"
     return replace(
         stated,
         id=id or f"exists-{'-'.join(name.replace(' and ', ' ').split())}",
-        about=about or f"Some allocation is {name}",
-        ensures=(SomeAllocation(f"some allocation is {name}", somewhere, wanted),),
+        about=about or f"Some {some}",
+        ensures=(SomeAllocation(f"some {some}", somewhere, wanted, candidates, group),),
+        weighted=weighted,
+        partial=partial,
     )
+
+
+def existence_of(stated: Claim) -> SomeAllocation | None:
+    """None for a claim about an algorithm."""
+    match stated.ensures:
+        case [SomeAllocation() as existence]:
+            return existence
+    return None
 
 
 def wanted_by(stated: Claim) -> tuple[Property, ...] | None:
     """The properties of an existence claim; None for a claim about an algorithm."""
-    match stated.ensures:
-        case [SomeAllocation(wanted=wanted)]:
-            return wanted
-    return None
+    existence = existence_of(stated)
+    return None if existence is None else existence.wanted
+
+
+def _group_of_each(groups: Iterable[Iterable[int]], agents: range) -> tuple[int, ...]:
+    try:
+        listed = [list(members) for members in groups]
+        pairs = sorted((agent, k) for k, members in enumerate(listed) for agent in members)
+    except TypeError:
+        listed, pairs = [], []
+    if not all(listed) or [[agent for agent, _ in pairs]] != [list(range(n)) for n in agents[:2]]:
+        raise InputError(
+            "`groups` must name each agent once, as [(0, 1), (2, 3)] does for agents=4"
+        )
+    return tuple(k for _, k in pairs)
 
 
 def _no_algorithm(agents: Sequence[Agent], goods: Bundle) -> Allocation:

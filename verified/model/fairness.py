@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations, permutations
 
 from verified.model.allocations import all_allocations
@@ -14,6 +15,7 @@ from verified.model.classes import whole_number
 from verified.model.conditions import all_of, any_of, every_good, implies, labelled, some_good
 from verified.model.errors import InputError
 from verified.model.notation import set_text
+from verified.model.observer import Observer, current
 from verified.model.oracle import Agent, exact
 from verified.model.properties import (
     EF1_OTHERWISE,
@@ -75,17 +77,41 @@ def weighted_EF1(entitlements: Iterable[Number]) -> Property:
     def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
         if len(weights) != len(agents):
             raise ValueError(f"there are {len(weights)} entitlements for {len(agents)} agents")
-
-        def content(i: int, j: int) -> bool:
-            u = agents[i].value
-            return _up_to_one(bundles[j], lambda x: u(bundles[i]) / weights[i] >= u(x) / weights[j])
-
-        pairs = permutations(range(len(agents)), 2)
-        return all_of(labelled(f"agent {i} envies agent {j}", content(i, j)) for i, j in pairs)
+        entitled = [Agent(a.value, weight) for a, weight in zip(agents, weights, strict=True)]
+        return _weighted_ef1(entitled, bundles)
 
     return for_goods(
         Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds), EF1_OTHERWISE
     )
+
+
+def _weighted_ef1(agents: Sequence[Agent], bundles: Outcome) -> bool:
+    def content(i: int, j: int) -> bool:
+        u, own = agents[i].value, agents[i].value(bundles[i]) * agents[j].weight
+        return _up_to_one(bundles[j], lambda rest: own >= u(rest) * agents[i].weight)
+
+    return _for_each_pair("agent {} envies agent {}", content, len(agents))
+
+
+def _for_each_pair(failure: str, content: Callable[[int, int], bool], agents: int) -> bool:
+    pairs = permutations(range(agents), 2)
+    return all_of(labelled(failure.format(i, j), content(i, j)) for i, j in pairs)
+
+
+def _equitable(name: str, up_to: Callable[[Bundle, Callable[[Bundle], bool]], bool]) -> Property:
+    def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
+        def content(i: int, j: int) -> bool:
+            own = agents[i].value(bundles[i])
+            return up_to(bundles[j], lambda rest: own >= agents[j].value(rest))
+
+        return _for_each_pair("agent {} is worse off than agent {}", content, len(agents))
+
+    return for_goods(Property(name, holds), "a Property of your own")
+
+
+@lru_cache(64)
+def _maximin_share(agent: Agent, goods: Bundle, parts: int) -> Fraction:
+    return max(min(map(agent.value, cut)) for cut in all_allocations(goods, parts, ordered=False))
 
 
 def approximate_MMS(factor: Number) -> Property:
@@ -93,12 +119,14 @@ def approximate_MMS(factor: Number) -> Property:
     alpha = _fraction("the factor", factor)
 
     def content(u: Agent, own: Bundle, bundles: Outcome) -> bool:
+        if type(current.get()) is Observer:  # Values are numbers, so the share can be kept.
+            return u.value(own) >= alpha * _maximin_share(u, bundles.goods, len(bundles.parts))
         return all_of(
             labelled(
                 f"she could cut {' '.join(map(set_text, cut))}",
                 any_of(u.value(own) >= alpha * u.value(part) for part in cut),
             )
-            for cut in all_allocations(bundles.goods, len(bundles), ordered=False)
+            for cut in all_allocations(bundles.goods, len(bundles.parts), ordered=False)
         )
 
     if alpha == 1:
@@ -119,6 +147,10 @@ def _individual(name: str, content: Callable[[Agent, Bundle, Outcome], bool]) ->
 def _up_to_one(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
     whole = test(bundle)
     return whole is True or any_of([whole, some_good(bundle, lambda good: test(bundle - [good]))])
+
+
+def _up_to_any(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
+    return every_good(bundle, lambda good: test(bundle - [good]))
 
 
 def _number(name: str, number: object) -> Fraction:
@@ -150,7 +182,7 @@ def _ef1_by_an_end(u: Agent, own: Bundle, other: Bundle) -> bool:
 
 
 def _proportional(u: Agent, own: Bundle, bundles: Outcome) -> bool:
-    return u.value(own) >= u.value(bundles.goods) / len(bundles)
+    return u.value(own) >= u.value(bundles.goods) / len(bundles.parts)
 
 
 def _proportional_up_to_one(u: Agent, own: Bundle, bundles: Outcome) -> bool:
@@ -161,13 +193,15 @@ def _proportional_up_to_one(u: Agent, own: Bundle, bundles: Outcome) -> bool:
 
 
 def _pareto_optimal(agents: Sequence[Agent], bundles: Outcome) -> bool:
+    group = bundles.group or range(len(agents))
+
     def no_better(others: Sequence[Bundle]) -> bool:
-        pairs = [(u.value(bundles[i]), u.value(others[i])) for i, u in enumerate(agents)]
+        pairs = [(u.value(bundles[i]), u.value(others[group[i]])) for i, u in enumerate(agents)]
         return any_of([*(now > then for now, then in pairs), all_of(a >= b for a, b in pairs)])
 
     return all_of(
         labelled(f"{' '.join(map(set_text, others))} is better", no_better(others))
-        for others in all_allocations(bundles.goods, len(agents))
+        for others in all_allocations(bundles.goods, len(bundles.parts))
     )
 
 
@@ -198,6 +232,9 @@ EF1Mixed = Property.pairwise("EF1 for goods and chores", _ef1_for_both)
 EFXChores = replace(
     Property.pairwise("EFX for chores", _efx_for_chores), _only_for=(-1, "EFX for goods")
 )
+WEF1 = for_goods(Property("WEF1", _weighted_ef1), EF1_OTHERWISE)
+EQ1 = _equitable("EQ1", _up_to_one)
+EQX = _equitable("EQX", _up_to_any)
 PROP = _individual("PROP", _proportional)
 PROP1 = for_goods(_individual("PROP1", _proportional_up_to_one), f"PROP, or {EF1_OTHERWISE}")
 MMS = approximate_MMS(1)

@@ -22,11 +22,27 @@ class Valuations:
     additive: bool
     notes: tuple[str, ...] = ()
     """How the input was read, and what in it is not honoured."""
+    weights: Sequence[Fraction] = ()
+    """The agents' entitlements, if they are given."""
 
     @property
     def known(self) -> bool:
         """Whether every value is at hand, so that looking at one costs nobody a question."""
         return all(isinstance(each, AdditiveUtility | TableUtility) for each in self.utilities)
+
+    @property
+    def weighted(self) -> bool:
+        return len(set(self.weights)) > 1
+
+    @property
+    def numbering(self) -> list[str]:
+        """A check knows agents and goods by their numbers."""
+        kinds = (("agents", self.agents), ("goods", self.goods))
+        return [
+            f"{kind} from 0: {', '.join(map(str, names[:40]))}{', ...' * (len(names) > 40)}"
+            for kind, names in kinds
+            if list(names) != list(range(len(names)))
+        ]
 
     @property
     def table_size(self) -> int | None:

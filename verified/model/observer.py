@@ -6,7 +6,7 @@ all report to the current observer. Outside a check that is a plain `Observer`, 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from typing import Any, NoReturn
 
@@ -14,7 +14,7 @@ from verified.model.bisection import bisect
 from verified.model.bundle import Bundle, as_bundle
 from verified.model.errors import Undecided
 from verified.model.source import caller_line
-from verified.terms.language import Term
+from verified.terms.language import Exact, Term, less, lowest_terms
 
 INVARIANT = "invariant"
 
@@ -24,6 +24,8 @@ class Observer:
     """Set by `give_up`. It stays set if the user's code swallows the exception."""
     brief = explaining = False
     hashed_an_agent = False
+    whole_values = False
+    """Whether each unknown is one of a few whole numbers."""
 
     def holds(self, test: Term) -> Any:
         """The outcome of a comparison: a bool, or in a statement a `Condition`."""
@@ -31,6 +33,17 @@ class Observer:
 
     def truth(self, test: Term) -> bool:
         self.give_up("a symbolic value was kept and used after its check had ended")
+
+    def number(self, term: Term) -> Exact | None:
+        """The value of a term, by forking on all that it can have. None if they are not few."""
+        if term.constant is not None or not self.whole_values:
+            return term.constant  # type: ignore[no-any-return]
+        (factor, whole), low, high = lowest_terms(term), 0, 1
+        while self.truth(less(whole, low)):
+            low, high = 2 * low - 1, low
+        while not self.truth(less(whole, high)):
+            low, high = high, 2 * high
+        return factor * bisect(low, high - 1, lambda k: self.truth(less(whole, k + 1)))
 
     def bundle(self, goods: Any) -> Any:
         """Some goods as a `Bundle`, or as what stands in for one."""
@@ -57,8 +70,14 @@ class Observer:
         """The function as this observer runs it, which may be rewritten from its source."""
         return function
 
-    def choose(self, count: int) -> int:
-        return 0
+    def choose(self, options: Sequence[int]) -> int:
+        return options[0]
+
+    def best(self, options: Sequence[Any], key: Callable[[Any], Any]) -> int:
+        """The place of any option with the greatest key."""
+        keys = list(map(self.read(key), options))
+        top = max(keys)
+        return self.choose([place for place, each in enumerate(keys) if not each < top])
 
     def call(self, subroutine: Any, arguments: tuple[Any, ...]) -> Any:
         return self.read(subroutine.function)(*arguments)

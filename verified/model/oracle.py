@@ -10,21 +10,26 @@ from fractions import Fraction
 from typing import Any
 
 from verified.model.bundle import Bundle, Runs, as_bundle
+from verified.model.decimals import plain
 from verified.model.observer import current
 
 Utility = Callable[[Bundle], Fraction]
+
+ZERO, _ONE = Fraction(0), plain(1)
 
 
 class Agent:
     """Somebody who can be asked what a set of goods is worth to her."""
 
-    __slots__ = ("_rank", "value")
+    __slots__ = ("_rank", "value", "weight")
 
     value: Callable[[Iterable[int]], Fraction]
     """Her exact value for a bundle, or for any iterable of goods."""
+    weight: Fraction
+    """Her entitlement, which is positive. It is 1 unless the claim is `weighted`."""
 
-    def __init__(self, value: Callable[[Iterable[int]], Fraction]) -> None:
-        self.value = value
+    def __init__(self, value: Callable[[Iterable[int]], Fraction], weight: Fraction = _ONE) -> None:
+        self.value, self.weight = value, weight if isinstance(weight, Fraction) else exact(weight)
         self._rank = id(self) >> 4
 
     def __hash__(self) -> int:
@@ -36,12 +41,16 @@ class Agent:
 
 
 def agents_with(
-    functions: Sequence[Callable[[Iterable[int]], Any]], count: int, *, backwards: bool = False
+    functions: Sequence[Callable[[Iterable[int]], Any]],
+    count: int,
+    weights: Sequence[Any] = (),
+    *,
+    backwards: bool = False,
 ) -> list[Agent]:
     """New agents, with a function each or one for all. A set holds them in order, or backwards."""
     agents, generation = [], next(_generations) << 16
     for index in range(count):
-        agents.append(Agent(functions[index % len(functions)]))
+        agents.append(Agent(functions[index % len(functions)], *weights[index : index + 1]))
         agents[index]._rank = generation + (count - 1 - index if backwards else index)
     return agents
 
@@ -77,9 +86,6 @@ class Oracle:
             require_goods(bundle, self._goods)
             answer = self.answers[bundle.key] = exact(self._utility(bundle))
         return answer
-
-
-ZERO = Fraction(0)
 
 
 def require_goods(bundle: Bundle, goods: int) -> None:

@@ -74,7 +74,7 @@ def choose(options: Iterable[_T]) -> _T:
     listed = list(options)
     if not listed:
         raise ValueError("there is nothing to choose from")
-    return listed[current.get().choose(len(listed))]
+    return listed[current.get().choose(range(len(listed)))]
 
 
 class Subroutine(Generic[_P, _T]):

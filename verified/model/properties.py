@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial, reduce
 from itertools import combinations, permutations
 from typing import Any
 
@@ -29,15 +30,36 @@ from verified.model.source import describe_error
 class Outcome(tuple[Bundle, ...]):
     """An allocation as a property sees it: the bundles, and the input that they were made from."""
 
-    goods: Bundle
     designated: tuple[int, ...]
+    group: tuple[int, ...] = ()
+    """If agents share bundles: the number of each agent's group."""
 
     def __new__(
-        cls, bundles: Iterable[Bundle], goods: Bundle, designated: tuple[int, ...] = ()
+        cls,
+        bundles: Iterable[Bundle],
+        goods: Bundle | None = None,
+        designated: tuple[int, ...] = (),
     ) -> Outcome:
         outcome = super().__new__(cls, bundles)
-        outcome.goods, outcome.designated = goods, designated
+        outcome.designated = designated
+        if goods is not None:
+            outcome.goods = goods
         return outcome
+
+    @cached_property
+    def goods(self) -> Bundle:
+        """All goods. Unless they were given, they are those of the bundles."""
+        return reduce(operator.add, self)
+
+    @property
+    def parts(self) -> tuple[Bundle, ...]:
+        """The bundles, with one for each group if agents share them."""
+        return tuple(self[self.group.index(k)] for k in sorted(set(self.group))) or self
+
+    @property
+    def pool(self) -> Bundle:
+        """The goods that nobody gets."""
+        return reduce(operator.sub, self, self.goods)
 
 
 @dataclass(frozen=True)
@@ -94,7 +116,7 @@ def _with_a_list_of_its_own(
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
         bundles = Outcome(
             map(observer.bundle, given),
-            getattr(given, "goods", Bundle()),
+            getattr(given, "goods", None),
             getattr(given, "designated", ()),
         )
     return observer.read(holds)(list(agents), bundles)  # type: ignore[no-any-return]

@@ -41,7 +41,9 @@ class Instance:
     """One for each agent, or a single one that identical agents share."""
     designated: tuple[int, ...] = ()
     choices: tuple[int, ...] = ()
-    """The option taken at each call of `choose`."""
+    """The option taken at each call of `choose`, or of `best_allocation`."""
+    weights: tuple[Fraction, ...] = ()
+    """One for each agent, if the claim is weighted."""
 
     def utility_of(self, agent: int) -> StoredUtility:
         return self.utilities[agent % len(self.utilities)]
@@ -102,6 +104,8 @@ class Result:
     seconds: float | None = field(default=None, compare=False)
     untested: tuple[str, ...] | None = None
     """What a pass did not put to the test, such as a bound that nothing could exceed."""
+    beyond: str | None = field(default=None, compare=False)
+    """How far a search for counterexamples went past these sizes."""
     scripts: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
     """Only while evidence is being made: what the run showed, each with its name."""
 

@@ -98,11 +98,12 @@ class _Stating(Observer):
     def __init__(self, answers: Answers) -> None:
         self.answers = iter(answers)
         self.asked: Term | None = None
+        self.whole_values = current.get().whole_values
 
     def holds(self, test: Term) -> Condition:
         return Condition(test)
 
-    def choose(self, count: int) -> int:
+    def choose(self, options: object) -> int:
         self.give_up("`choose` belongs in an algorithm; a statement can use `all_of`")
 
     def truth(self, test: Term) -> bool:

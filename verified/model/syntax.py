@@ -12,7 +12,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from types import CodeType
-from typing import NoReturn
 
 from verified.model.source import is_machinery
 
@@ -71,14 +70,14 @@ def _inside(node: ast.expr | ast.stmt, *place: int | None) -> bool:
     return start <= (line, column) and (last_line, last_column) <= end
 
 
-def shown(refuse: Callable[[], NoReturn]) -> str:
-    """The text of a symbolic value, if it is only to be printed or logged. Otherwise `refuse()`."""
+def shown(exactly: Callable[[], str]) -> str:
+    """A symbolic value as text. If that is only printed or logged, it need not be exact."""
     for frame, _ in traceback.walk_stack(sys._getframe(1)):
         if frame.f_globals.get("__name__") == "logging":
             return "?"
         if not is_machinery(frame.f_code.co_filename):
-            return "?" if _is_printing(frame.f_code, frame.f_lasti) else refuse()
-    refuse()
+            return "?" if _is_printing(frame.f_code, frame.f_lasti) else exactly()
+    return exactly()
 
 
 @lru_cache(1 << 10)

@@ -1,6 +1,6 @@
 """Symbolic values: what an agent answers when her utilities are unknown.
 
-A concrete oracle answers with a `Fraction`. A `Value` either acts exactly as that fraction would,
+A concrete run answers with a `Plain`. A `Value` either acts exactly as that fraction would,
 or ends the check with `unknown`. Its own attributes are private, for a fraction has none of them.
 """
 
@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from verified.model.conditions import all_of, decide, negated
+from verified.model.decimals import Plain, as_decimal, plain
 from verified.model.observer import current
 from verified.model.syntax import shown
 from verified.terms.language import (
@@ -20,6 +22,7 @@ from verified.terms.language import (
     Exact,
     Term,
     at_least,
+    is_positive,
     less,
     number,
     product,
@@ -30,11 +33,21 @@ from verified.terms.language import (
 _WHOLE = number(1, REAL)
 
 
-def _refuse(what: str) -> Any:
-    def refuse(*_: object, **__: object) -> NoReturn:
-        current.get().give_up(f"a symbolic value cannot be {what}")
+def _itself(value: Value, what: str) -> Any:
+    """The number, if the observer can split on it. Otherwise the check gives up."""
+    observer = current.get()
+    above, below = observer.number(value._term), observer.number(value._over)
+    if above is None or below is None:
+        observer.give_up(f"a symbolic value cannot be {what}")
+    return plain(Fraction(above, below))
 
-    return refuse
+
+def _on_the_number(operation: Callable[..., Any], what: str, *, swapped: bool = False) -> Any:
+    def method(*operands: Any) -> Any:
+        known = [_itself(each, what) if type(each) is Value else each for each in operands]
+        return operation(*(known[::-1] if swapped else known))
+
+    return method
 
 
 def _comparison(test: Callable[[Term, Term], Any], beyond: Callable[[float], bool]) -> Any:
@@ -44,8 +57,7 @@ def _comparison(test: Callable[[Term, Term], Any], beyond: Callable[[float], boo
         if type(other) is not Value:
             if isinstance(other, float) and not math.isfinite(other):
                 return beyond(other)
-            # Python compares a fraction with a float exactly, so no rounding is involved here.
-            if (other := _operand(Fraction(other) if isinstance(other, float) else other)) is None:
+            if (other := _operand(other)) is None:
                 return NotImplemented
         if self._over is other._over:
             return test(self._term, other._term)
@@ -59,7 +71,7 @@ def _equal(left: Term, right: Term) -> Any:
     return first is not False and all_of([first, decide(at_least(right, left))])
 
 
-class Value(Fraction):
+class Value(Plain):
     """`_term / _over`, where `_over` is positive on every run that has this value."""
 
     __slots__ = ("_over", "_term")
@@ -123,26 +135,29 @@ class Value(Fraction):
     def __rtruediv__(self, other: Any) -> Any:
         if (other := _operand(other)) is None:
             return NotImplemented
-        sign = 1 if self > 0 else -1 if self < 0 else 0
+        sign = 1 if is_positive(self._term) or self > 0 else -1 if self < 0 else 0
         if not sign:
             raise ZeroDivisionError("a value is divided by 0")
         return other * as_value(scaled(self._over, sign), scaled(self._term, sign))
 
     def __pow__(self, power: Any, modulus: None = None) -> Any:
         if not (isinstance(power, int) and abs(power) <= 16):
-            current.get().give_up("a symbolic value can be raised only to a small whole power")
-        return math.prod([self if power > 0 else 1 / self] * abs(power)) if power else Fraction(1)
+            return _on_the_number(pow, "raised to any but a small whole power")(self, power)
+        return math.prod([self if power > 0 else 1 / self] * abs(power), start=plain(1))
 
-    def __getattr__(self, name: str) -> NoReturn:
+    def __getattr__(self, name: str) -> Any:
         # Every method that is inherited from Fraction ends up here.
         if name.lstrip("_") in ("numerator", "denominator"):
-            current.get().give_up("a symbolic value has no exact `numerator` or `denominator`")
+            return getattr(_itself(self, "asked for its `numerator` or `denominator`"), name)
         raise AttributeError(f"'Fraction' object has no attribute {name!r}")
 
-    def __format__(self, _: str = "") -> str:
-        return shown(_refuse("turned into text"))
+    def __format__(self, how: str = "") -> str:
+        return shown(lambda: format(_itself(self, "turned into text"), how))
 
-    __str__ = __repr__ = __format__
+    __str__ = __format__
+
+    def __repr__(self) -> str:
+        return shown(lambda: repr(_itself(self, "turned into text")))
 
     def __copy__(self) -> Value:
         return self
@@ -150,14 +165,21 @@ class Value(Fraction):
     def __deepcopy__(self, memo: object) -> Value:
         return self
 
-    __hash__ = _refuse("hashed, as a set member or a dict key is")
-    __float__ = __complex__ = _refuse("turned into a float")
-    __int__ = _refuse("turned into an int")
-    __round__ = __floor__ = __ceil__ = __trunc__ = _refuse("rounded")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse("divided with a remainder")
-    __divmod__ = __rdivmod__ = _refuse("divided with a remainder")
-    __rpow__ = _refuse("an exponent")
-    __reduce_ex__ = _refuse("pickled")
+    __hash__ = _on_the_number(hash, "hashed, as a set member or a dict key is")
+    __float__ = _on_the_number(float, "turned into a float")
+    __complex__ = _on_the_number(complex, "turned into a float")
+    __int__ = __trunc__ = _on_the_number(int, "turned into an int")
+    __round__ = _on_the_number(round, "rounded")
+    __floor__ = _on_the_number(math.floor, "rounded")
+    __ceil__ = _on_the_number(math.ceil, "rounded")
+    __rpow__ = _on_the_number(pow, "an exponent", swapped=True)
+    __reduce_ex__ = _on_the_number(lambda number, _: number.__reduce__(), "pickled")
+
+
+for _each in (operator.floordiv, operator.mod, divmod):
+    for _side in ("", "r"):
+        _method = _on_the_number(_each, "divided with a remainder", swapped=bool(_side))
+        setattr(Value, f"__{_side}{_each.__name__}__", _method)
 
 
 def symbolic(term: Term, over: Term = _WHOLE) -> Any:
@@ -172,7 +194,7 @@ def as_value(term: Term, over: Term = _WHOLE) -> Any:
     if over is not _WHOLE and over.constant is not None:
         term, over = _divided(term, over.constant), _WHOLE
     if term.constant is not None and (over is _WHOLE or not term.constant):
-        return Fraction(term.constant)
+        return plain(term.constant)
     return symbolic(term, over)
 
 
@@ -207,10 +229,8 @@ def _operand(other: Any) -> Value | None:
         return other
     if hasattr(type(other), "_as_value"):  # A whole number that is symbolic.
         return other._as_value()  # type: ignore[no-any-return]
-    if type(other) is int or isinstance(other, numbers.Rational):
+    if type(other) is int or isinstance(other := as_decimal(other), numbers.Rational):
         return _constant(int(other.numerator), int(other.denominator))  # type: ignore[no-any-return]
     if isinstance(other, numbers.Number):
-        current.get().give_up(
-            f"a value cannot be combined with the inexact number {other!r}; use a Fraction"
-        )
+        current.get().give_up(f"a symbolic value cannot be combined with {other!r}")
     return None

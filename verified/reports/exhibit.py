@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from verified.model.bundle import from_mask
+from verified.model.bundle import Bundle, from_mask
 from verified.model.notation import counted, set_text
+from verified.model.properties import Outcome
 from verified.model.results import Counterexample, Instance
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility
 
@@ -34,6 +35,8 @@ def exhibit(found: Counterexample) -> Exhibit:
         notes.append(f"Only {MOST_COLUMNS} of {len(table[0]) - 1:,} columns; --save has them all.")
         table = [row[: MOST_COLUMNS + 1] for row in table]
     facts = [f"{name}: {how}" for name, how in found.readings]
+    if instance.weights:
+        facts.append(f"Weights: {', '.join(f'w{i} = {w}' for i, w in enumerate(instance.weights))}")
     if instance.designated:
         facts.append(f"Designated goods: {', '.join(map(str, instance.designated))}")
     if instance.choices:
@@ -41,6 +44,8 @@ def exhibit(found: Counterexample) -> Exhibit:
     if found.allocation is not None:
         shares = (f"agent {i} gets {set_text(each)}" for i, each in enumerate(found.allocation))
         facts.append(f"Allocation: {', '.join(shares)}")
+        if pool := Outcome(found.allocation, Bundle(range(instance.goods))).pool:
+            facts.append(f"Pool: {set_text(pool)}")
     return Exhibit(
         f"{found.claim} fails for {size}",
         table if len(table[0]) > 1 else [],

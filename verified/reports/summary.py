@@ -56,6 +56,8 @@ class Summary:
             return f"proved for {self.every_m}" + (f" (n = {span_text(proved)})" if some else "")
         if self.counterexample is not None:
             return f"refuted at m = {self.counterexample.instance.goods}"
+        if self.verdict is Verdict.HOLDS and list(self.by_engine) == ["instance"]:
+            return "holds on this instance"
         return self.verdict.value
 
     @property
@@ -71,7 +73,7 @@ class Summary:
     def worst_cases(self) -> list[Result]:
         """For the most agents, each size at which the queries were counted, by the best engine."""
         counted = [r for r in self.results if r.max_queries is not None and r.goods is not None]
-        for engine in ("symbolic", "exhaustive", "random", "adversary"):
+        for engine in ("symbolic", "exhaustive", "random", "adversary", "instance"):
             own = [result for result in counted if result.engine == engine]
             if own:
                 return [r for r in own if r.agents == max(each.agents for each in own)]
@@ -92,7 +94,7 @@ class Summary:
     @property
     def unreached(self) -> list[str]:
         """The cases and steps of the code, then of the text, that no instance in scope reached."""
-        if self.verdict in (Verdict.REFUTED, Verdict.PROVED):
+        if self.verdict in (Verdict.REFUTED, Verdict.PROVED, Verdict.UNKNOWN):
             return []
         code = _never(r for r in self.results if r.engine != "encoding")
         text = _never(r for r in self.results if r.engine == "encoding")
@@ -128,6 +130,7 @@ class Summary:
                 notes.append(
                     f"the {name} was not put to the test: no code can exceed it at these sizes"
                 )
+        notes += [f"looked further: {r.beyond}" for r in self.results if r.beyond]
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes

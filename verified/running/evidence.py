@@ -11,6 +11,7 @@ from pathlib import Path
 from verified.files.access import PathLike, require_writable, write
 from verified.model.claims import Claim
 from verified.model.errors import InputError, SuiteError, Undecided
+from verified.model.existence import wanted_by
 from verified.model.results import Result, Verdict, overall
 from verified.running.jobs import PROVE, Job
 
@@ -32,8 +33,11 @@ class Evidence:
                 raise InputError(
                     f"a certificate is for the symbolic engine, not the {job.engine} one"
                 )
+            if (wanted_by(job.found.claim) is None) != (wanted_by(jobs[0].found.claim) is None):  # type: ignore[arg-type]
+                raise InputError("existence claims and algorithms need a certificate each")
             try:
-                statement_of(job.found.claim, job.agents, job.goods or 0)
+                if wanted_by(job.found.claim) is None:
+                    statement_of(job.found.claim, job.agents, job.goods or 0)
             except Undecided as reason:
                 raise InputError(str(reason)) from None
         if self.certificate is not None:
@@ -76,8 +80,11 @@ class Evidence:
             overall(r for r in kept if r.claim == name) is Verdict.HOLDS for name in claims
         ):
             from verified.certificates.building import certificate
+            from verified.certificates.refutations import archive
 
-            write(self.certificate, certificate(each.scripts[0][1] for _, each in passed))
+            checks = [dict(each.scripts) for _, each in passed if each.engine == "symbolic"]
+            trees = (text for each in checks for text in each.values())
+            write(self.certificate, archive(checks) if "drat" in checks[0] else certificate(trees))
 
 
 def _cross_checked(result: Result, scripts: Sequence[tuple[str, str]], seconds: float) -> Result:

@@ -14,18 +14,20 @@ from verified.engines.inspection import require_readable, unreached
 from verified.engines.net import SHARE, Catch
 from verified.engines.paths.tally import Prefix, Tally
 from verified.model.claims import Claim
+from verified.model.decimals import READ_AS_DECIMALS, Met
 from verified.model.errors import SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.lower_bounds import LowerBound
 from verified.model.properties import BlockBound, QueryBound
-from verified.model.results import ALL_REAL, Counterexample, Result, Verdict
+from verified.model.results import ALL_REAL, Counterexample, Instance, Result, Verdict
 from verified.running import catalogue
 from verified.running.loading import Found
 
 if TYPE_CHECKING:
+    from verified.engines.existence.cubes import Cubes
     from verified.engines.paths.explorer import Explorer
 
-PROVE, REPLAY = "prove", "replay"
+PROVE, REPLAY, SEARCH, INSTANCE = "prove", "replay", "search", "instance"
 
 NET: Prefix = ((1 << 30, 1),)
 """Stands for the last slice of a job that holds: the samples that check the engine."""
@@ -40,9 +42,11 @@ _MODULES = {
     "random": ("sampling.hunt",),
     "adversary": ("games",),
     PROVE: ("reader",),
+    SEARCH: ("sampling.further",),
     REPLAY: (),
+    INSTANCE: (),
 }
-ENGINES = tuple(name for name in _MODULES if name not in (PROVE, REPLAY))
+ENGINES = tuple(name for name in _MODULES if name not in (PROVE, SEARCH, REPLAY, INSTANCE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,10 @@ class Job:
     """What a replay runs again."""
     evidence: bool = False
     """Whether the run keeps its scripts, or writes its certificate."""
+    on: Instance | None = None
+    """The one instance that is checked."""
+    least: int = 0
+    """The fewest goods that a search tries."""
 
     @property
     def key(self) -> str:
@@ -101,7 +109,7 @@ class Bench:
     """Where a worker does slices. It keeps what it has learnt about the open jobs."""
 
     def __init__(self) -> None:
-        self._explorers: dict[str, tuple[Explorer, str]] = {}
+        self._explorers: dict[str, tuple[Explorer | Cubes, str]] = {}
         self._dropped = 0
 
     def keep_only(self, keys: Collection[str]) -> None:
@@ -116,10 +124,10 @@ class Bench:
             gc.collect()
 
     def _load(self) -> int:
-        return sum(explorer.walker.load() for explorer, _ in self._explorers.values())
+        return sum(explorer.load() for explorer, _ in self._explorers.values())
 
     def work(self, job: Job, prefix: Prefix, seconds: float, passed: Result | None) -> Slice:
-        start = time.perf_counter()
+        start, floats = time.perf_counter(), Met.floats
         job.found.enter()
         try:
             whole = _at_once(job) if passed is None else _under_the_net(job, passed)
@@ -128,6 +136,9 @@ class Bench:
             done = given_up(str(undecided))
         if done.undecided:
             self._explorers.pop(job.key, None)
+        scope = done.found.scope
+        if scope and Met.floats > floats and READ_AS_DECIMALS not in scope:
+            done = replace(done, found=replace(done.found, scope=f"{scope}, {READ_AS_DECIMALS}"))
         return replace(done, seconds=time.perf_counter() - start)
 
     def _explore(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
@@ -136,25 +147,38 @@ class Bench:
         claim, goods = job.found.claim, job.goods
         assert isinstance(claim, Claim) and goods is not None
         explorer_of = partial(Explorer, claim, job.agents, goods)
-        if job.key not in self._explorers and job.engine == "symbolic":
+        if (
+            job.key not in self._explorers
+            and job.engine == "symbolic"
+            and wanted_by(claim) is not None
+        ):
+            from verified.engines.existence.deciding import begin
+
+            begun = begin(claim, job.agents, goods)
+            if isinstance(begun, Tally):
+                return Slice(begun)
+            self._explorers[job.key] = begun, claim.scope
+        elif job.key not in self._explorers and job.engine == "symbolic":
             from verified.engines.symbolic.regions import Regions
 
             regions = partial(Regions, claim.utilities, claim.functions(job.agents), goods)
-            self._explorers[job.key] = explorer_of(regions), f"all {claim.utilities.name} utilities"
+            self._explorers[job.key] = explorer_of(regions), claim.scope
         elif job.key not in self._explorers:
             from verified.engines.exhaustive.boxes import NeedsLevels, Profiles
             from verified.engines.exhaustive.scopes import families
             from verified.engines.exhaustive.tables import table_of
+            from verified.engines.paths.variables import MOST_WEIGHT
 
             *order_types, family = families(claim.utilities, goods, job.levels)
             # Whether order types cover the code is known only at the end, so they go in one piece.
-            for each in order_types if not prefix else ():
+            for each in () if prefix or claim.weighted else order_types:
                 tally, _ = explorer_of(partial(Profiles, table_of(each))).explore((), None)
                 if not isinstance(tally.undecided, NeedsLevels):
                     tally.scope = f"{each.describe()}, {ALL_REAL}"
                     return Slice(tally)
             profiles = partial(Profiles, table_of(family))
-            self._explorers[job.key] = explorer_of(profiles), family.describe()
+            weights = f", with weights in 1..{MOST_WEIGHT}" * claim.weighted
+            self._explorers[job.key] = explorer_of(profiles), family.describe() + weights
         explorer, scope = self._explorers[job.key]
         tally, remaining = explorer.explore(prefix, seconds)
         tally.scope = scope
@@ -169,6 +193,16 @@ def _at_once(job: Job) -> Result | None:
 
         assert isinstance(claim, Claim)
         return run_again(claim, job.stored)
+    if job.on is not None:
+        from verified.running.replaying import run_on
+
+        assert isinstance(claim, Claim)
+        return run_on(claim, job.on)
+    if job.engine == SEARCH:
+        from verified.engines.sampling.further import look_further
+
+        assert isinstance(claim, Claim) and goods is not None
+        return look_further(claim, agents, job.least, goods, job.seed)
     if goods is None:
         from verified.engines.reader import prove
 
@@ -195,10 +229,10 @@ def _at_once(job: Job) -> Result | None:
 
         return hunt(claim, agents, goods, job.seed)
     require_readable(claim.properties, wanted_by(claim), claim.assuming, claim.utilities.axioms)
-    if job.engine == "symbolic" and wanted_by(claim) is not None:
-        from verified.engines.symbolic.existence import search_for_instance
+    if job.engine == "symbolic" and job.evidence and wanted_by(claim) is not None:
+        from verified.certificates.solving import with_refutation
 
-        return search_for_instance(claim, agents, goods)
+        return with_refutation(claim, agents, goods)
     if job.engine == "symbolic" and job.evidence:
         from verified.certificates.building import certified
 
@@ -209,6 +243,8 @@ def _at_once(job: Job) -> Result | None:
 def _under_the_net(job: Job, passed: Result) -> Result:
     claim, catch, among = job.found.claim, Catch(), None
     assert job.goods is not None
+    if job.on is not None:
+        return passed
     if isinstance(claim, LowerBound):
         from verified.engines import games
 
@@ -237,6 +273,8 @@ def conclude(job: Job, slices: list[Slice]) -> Result:
         result = _judged(job, total)
     found = result.counterexample and replace(result.counterexample, source=job.found.source)
     seconds = sum(each.seconds for each in slices)
+    if isinstance(job.found.claim, Claim) and job.found.claim.always:
+        result = replace(result, max_queries=None, max_blocks=None)
     return replace(result, counterexample=found, seconds=seconds, untested=_untested(job, result))
 
 
@@ -270,9 +308,10 @@ def _judged(job: Job, total: Tally) -> Result:
         profiles = total.expected if total.chose and total.excluded else int(total.profiles)
         failing = None if total.chose and total.failing else int(total.failing)
         result = replace(result, profiles=profiles if total.paths else 0, failing_profiles=failing)
+    walked = job.engine != "symbolic" or not isinstance(claim, Claim) or wanted_by(claim) is None
     if total.counterexample is not None:
-        found = total.counterexample
-        return replace(result, verdict=Verdict.REFUTED, paths=total.paths, counterexample=found)
+        found, paths = total.counterexample, total.paths if walked else None
+        return replace(result, verdict=Verdict.REFUTED, paths=paths, counterexample=found)
     if total.undecided is not None:
         reason = str(total.undecided)
         if reason.startswith("timed out") and job.engine == "symbolic" and _is_readable(job):
@@ -281,11 +320,15 @@ def _judged(job: Job, total: Tally) -> Result:
     if not total.paths:
         return replace(result, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions")
     assert isinstance(claim, Claim) and job.goods is not None
-    return replace(
-        result,
-        paths=total.paths,
-        max_queries=total.max_queries,
-        query_bound=claim.query_bound(job.goods, job.agents),
-        max_blocks=total.max_blocks,
-        unreached=unreached(claim, total.reached),
+    return (
+        result
+        if not walked
+        else replace(
+            result,
+            paths=total.paths,
+            max_queries=total.max_queries,
+            query_bound=claim.query_bound(job.goods, job.agents),
+            max_blocks=total.max_blocks,
+            unreached=unreached(claim, total.reached),
+        )
     )

@@ -132,6 +132,8 @@ def _run(path: str) -> tuple[ModuleType, tuple[tuple[str, bytes], ...], Home]:
     source, place = read_bytes(path), Path(path).resolve()
     if place.suffix != ".py":
         raise InputError(f"{path} is not a claim file: its name must end in .py")
+    if source[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in source[:2]:
+        raise InputError(f"{path} is saved as UTF-16, which Python cannot run; save it as UTF-8")
     module = ModuleType(f"_claims_{next(_serial)}")
     module.__file__ = str(place)
     home = Home(place.parent)

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from verified.engines.inspection import marks
+from verified.model.bundle import Bundle
 from verified.model.claims import Claim, as_range
-from verified.model.classes import MOST_GOODS_FOR_TABLES, whole_number
+from verified.model.classes import MOST_GOODS_FOR_TABLES, subsets, whole_number
 from verified.model.errors import InputError
 from verified.model.existence import wanted_by
 from verified.model.listing import Listing
 from verified.model.lower_bounds import LowerBound
+from verified.model.named_values import Valuations
 from verified.model.names import nearest
 from verified.model.notation import span_text
 from verified.model.properties import require_meaning
-from verified.model.results import MOST_AGENTS, MOST_GOODS
+from verified.model.results import MOST_AGENTS, MOST_GOODS, Instance
+from verified.model.set_functions import AdditiveUtility, TableUtility
 from verified.running import catalogue
-from verified.running.jobs import ENGINES, PROVE, Job
+from verified.running.jobs import ENGINES, INSTANCE, PROVE, Job
 from verified.running.loading import Found
 
 MOST_SIZES = 10_000
@@ -49,8 +53,42 @@ def check_plan(
         sampled = engine == "random" and not claim.utilities.needs_table
         wanted = dict.fromkeys(counts, _DEFAULT_SAMPLED_GOODS if sampled else _DEFAULT_GOODS)
     series = _series(found, engine, wanted, levels, whole_number("the seed", seed, 0))
-    _require_fit(series[-1])
+    require_fit(series[-1])
     return series
+
+
+def instance_plan(found: Found, table: Valuations) -> list[Job]:
+    claim, count, goods = found.claim, len(table.agents), len(table.goods)
+    if isinstance(claim, LowerBound):
+        raise InputError(f"{claim.id} is a lower bound, which has no algorithm to run")
+    _require_meaning(claim)
+    utilities: list[Any] = list(table.utilities)
+    if claim.identical and len(set(utilities)) > 1:
+        raise InputError(f"{claim.id} is about identical agents, and those of the table differ")
+    if claim.identical:
+        count, utilities = claim.agents[0] if count == 1 else count, utilities[:1]
+    _agents(found, count)
+    if table.additive != claim.utilities.additive:
+        utilities = [_recast(each, goods, claim) for each in utilities]
+    if table.weights and not claim.weighted:
+        raise InputError(f"the table has entitlements, but {claim.id} is not `weighted=True`")
+    instance = Instance(count, goods, tuple(utilities), weights=tuple(table.weights))
+    return [Job(found, INSTANCE, count, goods, on=instance)]
+
+
+def _recast(utility: Any, goods: int, claim: Claim) -> Any:
+    """The same function, in the form that the claim's class takes."""
+    if goods > MOST_GOODS_FOR_TABLES:
+        raise InputError(
+            f"{claim.id} takes values of sets, which are limited to {MOST_GOODS_FOR_TABLES} goods"
+        )
+    sets = list(subsets(Bundle(range(goods))))
+    if not claim.utilities.additive:
+        return TableUtility(tuple(map(utility, sets)))
+    additive = AdditiveUtility(tuple(utility(Bundle([good])) for good in range(goods)))
+    if any(additive(each) != utility(each) for each in sets):
+        raise InputError(f"{claim.id} is about additive values, and those of the table are not")
+    return additive
 
 
 def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
@@ -135,7 +173,7 @@ def _require_meaning(claim: Claim) -> None:
             raise InputError(f'{claim.id} has no step "{name}"{nearest(name, stated)}')
 
 
-def _require_fit(job: Job) -> None:
+def require_fit(job: Job) -> None:
     utilities, goods = job.found.claim.utilities, job.goods or 0
     if job.engine == "exhaustive":
         from verified.engines.exhaustive.scopes import families

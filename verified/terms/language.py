@@ -110,6 +110,20 @@ def value(function: int, key: Hashable) -> Term:
     return make("value", REAL, (function, key), ())
 
 
+def entitlement(agent: int, functions: int) -> Term:
+    """An agent's weight. It is an unknown of her utility function, with a negative key."""
+    return value(agent % functions, -1 - agent)
+
+
+def is_positive(term: Term) -> bool:
+    """Whether it is built from weights alone, by sums and products."""
+    if term.op == "value":
+        return type(term.data[1]) is int and term.data[1] < 0
+    if term.op == "sum" and (min(term.data[0], default=term.data[1]) <= 0 or term.data[1] < 0):
+        return False
+    return term.op in ("sum", "product") and all(map(is_positive, term.args))
+
+
 def variable(sort: str, name: str, *key: Hashable) -> Term:
     """An unknown that is the same wherever this name and key are given."""
     return make("variable", sort, (name, *key), ())

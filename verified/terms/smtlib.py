@@ -23,6 +23,8 @@ class Text:
         """`whole` says which unknowns of sort Real take only whole values."""
         self.written: dict[Term, str] = {}
         self.unknowns: list[Term] = []
+        self.nonlinear = False
+        """Whether a product of reals has been written."""
         self._whole = whole
         self._pending: list[str] = []
         self._symbols: dict[Symbol, str] = {}
@@ -59,6 +61,7 @@ class Text:
         args = [] if term.op in _OPAQUE else [self.written[each] for each in term.args]
         if term.op in _OPAQUE or term.op == "apply":
             return self._unknown(term, args)
+        self.nonlinear |= term.op == "product" and term.sort == REAL
         if term.op == "sum":
             text = _sum(term, args)
         elif term.op in ("nonnegative", "zero"):

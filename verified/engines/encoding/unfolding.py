@@ -116,7 +116,7 @@ class _Run(Observer):
     def holds(self, test: Term) -> Any:
         return condition(test)
 
-    def choose(self, count: int) -> int:
+    def choose(self, options: object) -> int:
         self.give_up("`choose` belongs in an algorithm; an encoding has `text.pick`")
 
     def truth(self, test: Term) -> bool:

@@ -11,9 +11,8 @@ import numpy as np
 
 from verified.engines.exhaustive.tables import FunctionTable
 from verified.engines.paths.bitsets import Bitsets, as_bits, values_of
-from verified.engines.paths.variables import atoms, order_of, owners
+from verified.engines.paths.variables import Example, atoms, order_of, owners
 from verified.model.errors import Undecided
-from verified.model.set_functions import StoredUtility
 from verified.terms import language as terms
 from verified.terms.binders import rewritten
 from verified.terms.language import REAL, Term, is_known, not_, remembered
@@ -32,7 +31,7 @@ class Boxes:
 
 
 class Profiles:
-    counts = True
+    counts, takes_rivals = True, False
     solver_calls = 0
 
     def __init__(self, table: FunctionTable) -> None:
@@ -61,10 +60,11 @@ class Profiles:
     def load(self) -> int:
         return (self._stored + len(self._bitsets)) * (len(self.table) // 8 + 200)
 
-    def example(self, cells: Sequence[Boxes], *, small: bool) -> tuple[StoredUtility, ...]:
+    def example(self, cells: Sequence[Boxes], *, small: bool) -> Example:
         rows = {f: bits for c in cells for f, bits in zip(c.functions, c.boxes[0], strict=True)}
         # Tables ascend, so the first row that is left has small values.
-        return tuple(self.table[(rows[f] & -rows[f]).bit_length() - 1] for f in sorted(rows))
+        first = (self.table[(rows[f] & -rows[f]).bit_length() - 1] for f in sorted(rows))
+        return Example(tuple(first), {})
 
     def _narrow(self, functions: tuple[int, ...], boxes: list[Box], literal: Term) -> list[Box]:
         if is_known(literal) or not boxes:

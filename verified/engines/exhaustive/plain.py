@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations, product
 
 from verified.engines import concrete
 from verified.engines.exhaustive.tables import Family, table_of
+from verified.engines.paths.variables import grid_of_weights
 from verified.model.claims import Claim
 from verified.model.results import Instance, Result, Verdict
 
@@ -18,14 +18,15 @@ def check_plainly(claim: Claim, agents: int, goods: int, levels: int | None) -> 
     first = None
     for utilities in product(functions, repeat=claim.functions(agents)):
         instances = [
-            Instance(agents, goods, utilities, designated)
+            Instance(agents, goods, utilities, designated, weights=weights)
             for designated in permutations(range(goods), claim.designated)
+            for weights in grid_of_weights(claim, agents)
         ]
         trials = [
             trial
             for instance in instances
             if concrete.meets_assumptions(claim, instance)
-            for trial in _under_every_choice(claim, instance)
+            for trial in concrete.under_every_choice(claim, instance)
         ]
         failures = [trial.counterexample for trial in trials if trial.counterexample]
         profiles += bool(trials)
@@ -36,13 +37,3 @@ def check_plainly(claim: Claim, agents: int, goods: int, levels: int | None) -> 
     verdict = Verdict.REFUTED if failing else Verdict.HOLDS if profiles else Verdict.VACUOUS
     result = Result(claim.id, "plain", agents, goods, verdict, counterexample=first)
     return replace(result, profiles=profiles, failing_profiles=failing, max_queries=most)
-
-
-def _under_every_choice(claim: Claim, instance: Instance) -> Iterator[concrete.Trial]:
-    trial = concrete.run(claim, instance, detailed=False)
-    yield trial
-    made = len(instance.choices)
-    for place in range(made, len(trial.options)):
-        for option in range(1, trial.options[place]):
-            choices = (*instance.choices, *[0] * (place - made), option)
-            yield from _under_every_choice(claim, replace(instance, choices=choices))

@@ -132,7 +132,7 @@ class _Search:
         facts = theory.asserting([agreed, stated(statement, agents)])
         found = None
         if self.solver.satisfiable(f"{theory.declarations()}(push){facts}(check-sat)"):
-            utilities = theory.utilities_of(theory.model(self.solver))
+            utilities = theory.example(theory.model(self.solver)).utilities
             if not all(self.bound.utilities.contains(each, self.goods.size) for each in utilities):
                 raise SuiteError(f"{self.bound.id}: z3's utilities are outside their class")
             found = _Profile(concrete.agents_of(Instance(len(agents), self.goods.size, utilities)))

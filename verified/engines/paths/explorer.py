@@ -6,6 +6,7 @@ import gc
 import random
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 from math import prod
@@ -14,12 +15,13 @@ from verified.engines import concrete
 from verified.engines.paths.knowledge import Space, State, pieces
 from verified.engines.paths.tally import Prefix, Tally
 from verified.engines.paths.trail import Trail
-from verified.engines.paths.variables import sufficient
+from verified.engines.paths.variables import grid_of_weights, sufficient, symbolic_weights
 from verified.engines.paths.walker import Walker
 from verified.model.bundle import Allocation, goods_of
 from verified.model.claims import Claim
 from verified.model.conditions import all_of
-from verified.model.errors import Undecided
+from verified.model.decimals import plain
+from verified.model.errors import Irrational, Undecided
 from verified.model.observer import current
 from verified.model.properties import Outcome
 from verified.model.results import Instance
@@ -42,7 +44,13 @@ class Explorer:
     def _forget(self) -> None:
         self.walker = Walker(self.claim, self.agents, self.goods, self._new_space())
         self.reasoner, self.space = self.walker.reasoner, self.walker.space
-        self._starts: dict[tuple[int, ...], list[tuple[bool, State]]] = {}
+        self._weights = [symbolic_weights(self.claim, self.agents)]
+        if self.space.counts:
+            grid = grid_of_weights(self.claim, self.agents)
+            self._weights = [tuple(map(plain, each)) for each in grid]
+        self._weighing = 0
+        """Which of those the current path has."""
+        self._starts: dict[object, list[tuple[bool, State]]] = {}
         self._sufficient: dict[object, Term] = {}
         self._formulas: dict[object, Formula] = {}
         self._widths: list[int] = [0]
@@ -84,6 +92,9 @@ class Explorer:
                 reason = f"{concrete.NOT_REPEATABLE}: it draws from `random`; use `choose`"
                 tally.undecided = Undecided(reason)
 
+    def load(self) -> int:
+        return self.walker.load()
+
     def examples(self) -> Iterator[Instance]:
         """Instances in scope: one for each way of meeting the assumptions."""
         trail = Trail()
@@ -100,12 +111,17 @@ class Explorer:
         trail.position, walker.trail, walker.broken = 0, trail, False
         count = len(designations)
         designated = designations[trail.fork(count, count) if count > 1 else 0]
-        starts = self._starts.get(designated)
+        if self.claim.weighted:
+            count = len(self._weights)
+            self._weighing = trail.fork(count, count) if count > 1 else 0
+            for agent, weight in zip(walker.agents, self._weights[self._weighing], strict=True):
+                agent.weight = weight
+        starts = self._starts.get((designated, self._weighing))
         if starts is None:
             assumed = formalise(lambda: self.claim.assumed(walker.agents, walker.goods, designated))
             cases = (c for state in self._members for c in self.reasoner.cases(state, assumed))
             starts = [(met, state) for met, state in cases if met or self.space.counts]
-            starts = self._starts[designated] = starts or [(False, [])]
+            starts = self._starts[designated, self._weighing] = starts or [(False, [])]
         met, state = starts[trail.fork(starts, len(starts)) if len(starts) > 1 else 0]
         walker.state, walker.asked, walker.choices = list(state), 0, []
         return designated, met
@@ -117,6 +133,8 @@ class Explorer:
             tally.excluded += self._weight(walker.state, [])
             return
         allocation = walker.run(designated)
+        if walker.void:
+            return
         state, asked, choices = walker.state, walker.asked, walker.choices
         tally.paths += 1
         self._walked += 1
@@ -127,7 +145,8 @@ class Explorer:
             tally.max_blocks += 1
         if self.space.counts:
             tally.profiles += self._weight(state, choices)
-            tally.chose = tally.chose or bool(designated) or any(n > 1 for _, n in choices)
+            tally.chose |= self.claim.weighted or bool(designated)
+            tally.chose |= any(n > 1 for _, n in choices)
 
         for failing in self._failing(state, asked, allocation, designated, queries, everything):
             if tally.counterexample is None:
@@ -138,7 +157,7 @@ class Explorer:
             tally.failing += self._weight(failing, choices)
         # The first paths, and ever fewer later ones, are run again on fractions. That shows up
         # code that keeps state between runs, or that can tell a symbol from a number.
-        if allocation and (self._walked <= 8 or self._walked.bit_count() == 1):
+        if allocation is not None and (self._walked <= 8 or self._walked.bit_count() == 1):
             fair = tally.counterexample is None
             self._compare_with_concrete_run(state, asked, designated, choices, allocation, fair)
 
@@ -170,7 +189,7 @@ class Explorer:
     def _unfair(
         self, state: State, allocation: Allocation, designated: tuple[int, ...]
     ) -> Iterator[State]:
-        key = (designated, *[bundle.runs for bundle in allocation])
+        key = (designated, self._weighing, *[bundle.runs for bundle in allocation])
         if key not in self._sufficient:
             brief = self.ensured(allocation, designated, brief=True)
             self._sufficient[key] = FALSE if isinstance(brief, Branch) else sufficient(brief)
@@ -203,7 +222,7 @@ class Explorer:
     def _weight(self, state: State, choices: list[tuple[int, int]]) -> int | Fraction:
         if not self.space.counts:
             return 0
-        ways = len(self._designations) * prod(count for _, count in choices)
+        ways = len(self._designations) * len(self._weights) * prod(count for _, count in choices)
         size = self.reasoner.size(state)
         return size if ways == 1 else Fraction(size, ways)
 
@@ -225,9 +244,11 @@ class Explorer:
         *,
         small: bool,
     ) -> Instance:
-        utilities = self.space.example([known.cells[0][0] for known in pieces(state)], small=small)
-        taken = tuple(choice for choice, _ in choices)
-        return Instance(self.agents, self.goods, utilities, designated, taken)
+        example = self.space.example([known.cells[0][0] for known in pieces(state)], small=small)
+        if self.space.counts:
+            example.weights.update(enumerate(map(Fraction, self._weights[self._weighing])))
+        instance = example.instance(self.claim, self.agents, self.goods)
+        return replace(instance, designated=designated, choices=tuple(c for c, _ in choices))
 
     def _compare_with_concrete_run(
         self,
@@ -240,11 +261,16 @@ class Explorer:
     ) -> None:
         for known in state:
             asked |= known.cells[0][1]
-        instance = self._instance(state, designated, choices, small=False)
+        try:
+            instance = self._instance(state, designated, choices, small=False)
+        except Irrational:
+            return
         expected = {
             (self.walker.sets[bit][0], self.walker.sets[bit][1].key) for bit in goods_of(asked)
         }
-        if concrete.behaviour(self.claim, instance) != (allocation, expected):
+        found, queries = concrete.behaviour(self.claim, instance)
+        # A formula asks for all its values, where a run on numbers stops at the deciding one.
+        if found != allocation or (queries != expected and not self.claim.always):
             raise Undecided(concrete.NOT_REPEATABLE)
         if fair and concrete.judge(self.claim.properties, instance, allocation, detailed=False):
             raise Undecided("a property is true as a formula, but false on numbers")

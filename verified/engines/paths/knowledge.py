@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, Protocol
 
-from verified.engines.paths.variables import owners
-from verified.model.set_functions import StoredUtility
+from verified.engines.paths.variables import Example, owners
 from verified.model.statements import Branch, Formula
 from verified.terms.language import FALSE, Term, conjuncts, not_
 
@@ -18,13 +17,15 @@ Cell = Any
 class Space(Protocol):
     counts: bool
     """Whether cells are finite, so that `size` can be asked."""
+    takes_rivals: bool
+    """Whether it can narrow a cell to where an option is the best."""
     solver_calls: int
 
     def root(self, function: int) -> Cell: ...
     def narrow(self, cell: Cell, literal: Term) -> Cell | None: ...
     def join(self, one: Cell, other: Cell) -> Cell: ...
     def size(self, cell: Cell) -> int: ...
-    def example(self, cells: Sequence[Cell], *, small: bool) -> tuple[StoredUtility, ...]: ...
+    def example(self, cells: Sequence[Cell], *, small: bool) -> Example: ...
     def load(self) -> int:
         """Roughly how many bytes its caches hold."""
 
@@ -103,6 +104,13 @@ class Reasoner:
                 if cells
             )
         return outcomes
+
+    def assuming(self, state: State, literal: Term) -> State | None:
+        """The part of the state in which the literal is true, if there is one."""
+        known = self.about(state, literal)
+        cells = [(self.space.narrow(cell, literal), asked) for cell, asked in known.cells]
+        kept = [each for each in cells if each[0] is not None]
+        return updated(state, self.holding(known.functions, kept)) if kept else None
 
     def entails(self, state: State, literals: Iterable[Term]) -> bool:
         for literal in literals:

@@ -49,6 +49,6 @@ class Tally:
         self.max_queries = max(self.max_queries, later.max_queries)
         self.max_blocks = max(self.max_blocks, later.max_blocks)
         self.expected = later.expected if self.expected is None else self.expected
-        self.scope = self.scope or later.scope
+        self.scope = max(self.scope or "", later.scope or "", key=len) or None
         self.counterexample = self.counterexample or later.counterexample
         self.undecided = self.undecided or later.undecided

@@ -2,7 +2,7 @@
 
 An unknown is `terms.value(function, index)`. The index is a set, as bits; or if the function is
 additive, it stands for the sum of the first so many goods. Those sums make the value of a block two
-terms, however long it is.
+terms, however long it is. A negative index stands for the weight of an agent.
 """
 
 from __future__ import annotations
@@ -10,16 +10,44 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 from verified.model.bundle import Bundle, as_bundle, from_mask, goods_of
+from verified.model.claims import Claim
 from verified.model.oracle import Agent, agents_with
+from verified.model.results import Instance
 from verified.model.set_functions import StoredUtility
 from verified.model.values import symbolic
 from verified.terms import language as terms
 from verified.terms.language import NOTHING, REAL, Term, remembered
 
 Variable = tuple[int, int]
+
+MOST_WEIGHT = 3
+"""Where values are enumerated, each weight is a whole number up to this."""
+
+
+class Example(NamedTuple):
+    """Values for the unknowns."""
+
+    utilities: tuple[StoredUtility, ...]
+    weights: dict[int, Fraction]
+    """By agent. One that is missing can be anything."""
+
+    def instance(self, claim: Claim, agents: int, goods: int) -> Instance:
+        weights = (self.weights.get(i, Fraction(1)) for i in range(agents * claim.weighted))
+        return Instance(agents, goods, self.utilities, weights=tuple(weights))
+
+
+def symbolic_weights(claim: Claim, agents: int) -> tuple[Any, ...]:
+    weights = (terms.entitlement(i, claim.functions(agents)) for i in range(agents))
+    return tuple(map(symbolic, weights)) if claim.weighted else ()
+
+
+def grid_of_weights(claim: Claim, agents: int) -> list[tuple[Fraction, ...]]:
+    levels = map(Fraction, range(1, MOST_WEIGHT + 1))
+    return list(product(levels, repeat=agents * claim.weighted))
 
 
 def set_value(function: int, additive: bool, goods: Iterable[int]) -> Any:
@@ -35,11 +63,16 @@ def symbolic_agents(additive: bool, functions: int, count: int) -> list[Agent]:
     return agents_with([partial(set_value, f, additive) for f in range(functions)], count)
 
 
-def value_in(utilities: tuple[StoredUtility, ...], additive: bool) -> Callable[[Term], Fraction]:
-    """What each unknown is for these functions."""
-    return lambda u: utilities[u.data[0]](
-        Bundle(range(u.data[1])) if additive else from_mask(u.data[1])
-    )
+def value_in(instance: Instance, additive: bool) -> Callable[[Term], Fraction]:
+    """What each unknown is in this instance."""
+
+    def value(unknown: Term) -> Any:
+        function, index = unknown.data
+        if index < 0:
+            return instance.weights[-1 - index]
+        return instance.utilities[function](Bundle(range(index)) if additive else from_mask(index))
+
+    return value
 
 
 @cache
@@ -57,7 +90,7 @@ def order_of(atom: Term) -> tuple[int, int] | None:
     indices = {k: each.data[1] for k, each in listed if each.op == "value" and k in (1, -1)}
     return (
         (indices.get(1, 0), indices.get(-1, 0))
-        if len(indices) == len(listed) and not constant
+        if len(indices) == len(listed) and not constant and min(indices.values()) > 0
         else None
     )
 

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import chain
+from operator import is_not, or_
 from typing import Any
 
 from verified.engines import invariants
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
 from verified.engines.inspection import (
     bindings,
+    holdings,
     identity,
     is_plain,
+    is_readable,
     is_self_contained,
     minds_identity,
     require_readable,
 )
-from verified.engines.partition import Broken, as_partition
+from verified.engines.partition import Broken, outcome_of
 from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
+from verified.engines.paths.rivals import Rivals, Unmerged
 from verified.engines.paths.trail import Trail
 from verified.engines.paths.variables import owners, set_value
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle
 from verified.model.claims import Claim
+from verified.model.conditions import Condition
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer
 from verified.model.oracle import Agent, agents_with, require_goods
@@ -35,6 +41,10 @@ class _Inline(BaseException):
     """This call of a subroutine does something that merging would lose."""
 
 
+class _Void(BaseException):
+    """The path has taken an option that is never the best, or has to be walked again."""
+
+
 class Walker(Observer):
     def __init__(self, claim: Claim, agents: int, goods: int, space: Space) -> None:
         self.claim, self.goods, self.space = claim, Bundle(range(goods)), space
@@ -42,7 +52,12 @@ class Walker(Observer):
         self.sets: list[tuple[int, Bundle]] = []
         """The function and the set of each query, by its bit."""
         self.reached: set[str] = set()
-        self.merges = not minds_identity(claim)
+        self.merges = not (claim.weighted or minds_identity(claim))
+        self.whole_values = space.counts
+        if claim.always and is_readable(claim.algorithm):
+            self.holds = Condition  # type: ignore[assignment,method-assign]
+        self._rivals: dict[tuple[int, int], tuple[list[int], Rivals | None, int]] = {}
+        """By the forks and choices before a `best`: the way there, the keys, and their queries."""
         self._readable: set[object] = set()
         self.fault: Exception | None = None
         """An error of the engine's own, which must not be taken for one of the algorithm."""
@@ -59,7 +74,7 @@ class Walker(Observer):
         self.state: State = []
         self.asked = 0
         self.choices: list[tuple[int, int]] = []
-        self.broken = False
+        self.broken = self.void = self._again = False
         self._stepping = self._put_off = False
         self._repeated: Iterator[tuple[int, int]] = iter(())
 
@@ -70,20 +85,27 @@ class Walker(Observer):
     def run(self, designated: tuple[int, ...]) -> Allocation | None:
         """The allocation, or None if the run broke the claim before it had one."""
         self._stepping = self._put_off = False
-        allocation = self._attempt(designated)
+        start, self._again = (self.trail.position, list(self.state)), True
+        while self._again:
+            self.trail.position, self.state, self.asked = start[0], list(start[1]), 0
+            self.choices, self.void, self._again = [], False, False
+            allocation = self._attempt(designated)
         if self._put_off and allocation is not None:
             # A user's step could leave a value in a cache, so it is checked in a run of its own.
             asked, self._stepping, self._repeated = self.asked, True, iter(self.choices)
-            allocation = self._attempt(designated) and allocation
+            allocation = None if self._attempt(designated) is None else allocation
             self.asked = asked
         if self.trail.position < len(self.trail.taken):
             raise Undecided(NOT_REPEATABLE)
         return allocation
 
     def _attempt(self, designated: tuple[int, ...]) -> Allocation | None:
-        allocation, self._running = None, agents_with(self._oracles, len(self.agents))
+        weights = [each.weight for each in self.agents] if self.claim.weighted else ()
+        allocation, self._running = None, agents_with(self._oracles, len(self.agents), weights)
         try:
             allocation = self._partition(self.claim.run(self._running, self.goods, designated))
+        except _Void:
+            pass
         except MemoryError:
             raise Undecided("the run ran out of memory") from None
         except InputError as error:
@@ -94,7 +116,7 @@ class Walker(Observer):
             raise self.undecided
         if self.fault is not None:
             raise self.fault
-        return None if self.broken else allocation
+        return None if self.broken or self.void else allocation
 
     def truth(self, test: Term) -> bool:
         if test.op == "not":
@@ -139,14 +161,57 @@ class Walker(Observer):
                 self.broken = True
                 raise Broken(name)
 
-    def choose(self, count: int) -> int:
+    def choose(self, options: Sequence[int]) -> int:
         self._leave_summary()
+        count = len(options)
         if self._stepping:
-            choice, options = next(self._repeated, (0, 0))
-            return choice if options == count else self.give_up(NOT_REPEATABLE)
-        choice = self.trail.fork(count, count) if count > 1 else 0
+            choice, earlier = next(self._repeated, (0, 0))
+            return choice if earlier == count else self.give_up(NOT_REPEATABLE)
+        choice = options[self.trail.fork(count, count) if count > 1 else 0]
         self.choices.append((choice, count))
         return choice
+
+    def best(self, options: Sequence[Any], key: Callable[[Any], Any]) -> int:
+        self._leave_summary()
+        if self._stepping:
+            return next(self._repeated, (0, 0))[0]
+        rivals = self._merged(options, key) if self.space.takes_rivals else None
+        if rivals is None:
+            return super().best(options, key)
+        place = self.choose(range(len(options)))
+        state = self._guarded(self.reasoner.assuming, self.state, rivals.literal(place))
+        if state is None:
+            self.void = True
+            raise _Void
+        self.state = state
+        return place
+
+    def _merged(self, options: Sequence[Any], key: Callable[[Any], Any]) -> Rivals | None:
+        site, way = (
+            (self.trail.position, len(self.choices)),
+            self.trail.taken[: self.trail.position],
+        )
+        if site not in self._rivals or self._rivals[site][0] != way:
+            held, before, asked = holdings(key), self.asked, dict[int, set[int]]()
+
+            def watched(option: Any) -> Any:
+                self.asked = 0
+                result = key(option)
+                asked.setdefault(id(option), set()).add(self.asked)
+                return result
+
+            try:
+                rivals = Rivals(options, watched)
+                if max(map(len, asked.values())) > 1 or any(map(is_not, held, holdings(key))):
+                    raise Unmerged
+            except Unmerged:
+                # The key may have left traces, so the run starts afresh.
+                self._rivals[site], self.void, self._again = (way, None, 0), True, True
+                raise _Void from None
+            self._rivals[site] = way, rivals, reduce(or_, chain(*asked.values()))
+            self.asked = before
+        self.asked |= self._rivals[site][2]
+        return self._rivals[site][1]
 
     def call(self, subroutine: Subroutine[Any, Any], arguments: tuple[Any, ...]) -> Any:
         if self._stepping or not (arguments and self.merges and type(arguments[0]) is Agent):
@@ -249,8 +314,10 @@ class Walker(Observer):
 
     def _partition(self, returned: Any) -> Allocation:
         if type(returned) is not tuple or any(type(each) is not Bundle for each in returned):
-            return as_partition(returned, len(self.agents), self.goods.size)
+            return outcome_of(self.claim, returned, len(self.agents), self.goods.size)
         key = tuple([bundle.runs for bundle in returned])
         if key not in self._partitions:
-            self._partitions[key] = as_partition(returned, len(self.agents), self.goods.size)
+            self._partitions[key] = outcome_of(
+                self.claim, returned, len(self.agents), self.goods.size
+            )
         return self._partitions[key]

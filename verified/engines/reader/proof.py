@@ -27,12 +27,13 @@ from verified.engines.reader.values.purity import State
 from verified.model.bisection import bisect
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
-from verified.model.conditions import all_of
+from verified.model.conditions import all_of, as_term
 from verified.model.errors import Undecided
 from verified.model.observer import current
 from verified.model.primitives import Subroutine
 from verified.model.properties import InOrder, Outcome
 from verified.model.source import shown_path
+from verified.model.values import value_term
 from verified.terms import language as terms
 from verified.terms.binders import some
 from verified.terms.language import FALSE, Symbol, Term
@@ -120,6 +121,7 @@ class Attempt:
         codes = [function.__code__ for function in reachable(claim)[:1]]
         run.path.line = "".join(f"{shown_path(c.co_filename)}:{c.co_firstlineno}" for c in codes)
         run.path.goods += self.designated
+        run.path.facts += [terms.less(terms.NOTHING, value_term(each)) for each in run.weights]
         run.path.facts.append(calls.in_scope(claim, run.goods, *self.designated))
         for agent in run.agents[: run.functions] if run.fixed is not None else ():
             run.path.facts.append(
@@ -152,7 +154,12 @@ class Attempt:
 
     def _follow(self) -> None:
         run, claim = self.run, self.claim
-        bundles = self._partition(claim.run(run.agents, *self._input()))
+        returned = claim.run(run.agents, *self._input())
+        if claim.always:
+            self._returns_bundles = False
+            run.require("the function returns true", as_term(returned))
+            return
+        bundles = self._partition(returned)
         outcome = Outcome(map(Line, bundles), *self._input())  # type: ignore[arg-type]
         run.path.spare = tuple(end for each in bundles for end in shapes.ends(each))
         for each in claim.properties:
@@ -178,7 +185,10 @@ class Attempt:
         listed = [each if own_shape(each) else hooks.call(list)(each) for each in given]
         bundles, good = list(map(shape_of, listed)), terms.placeholder()
         owners = terms.count(each.has(good) for each in bundles)
-        misplaced = terms.not_(terms.equal(owners, terms.count([run.goods.has(good)])))
+        allowed = terms.count([run.goods.has(good)])
+        misplaced = terms.not_(
+            (terms.at_least if self.claim.partial else terms.equal)(allowed, owners)
+        )
         pairs = zip(bundles, listed, strict=True)
         repeats = (
             terms.equal(shape.size, len(each)) for shape, each in pairs if not own_shape(each)

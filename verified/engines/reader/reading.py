@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from types import FunctionType
 from typing import Any
@@ -18,6 +18,7 @@ from verified.engines.reader.values.numbers import Index
 from verified.engines.reader.values.sequences import steps_of
 from verified.engines.rewriting import Twins
 from verified.model.claims import Claim
+from verified.model.conditions import some_good
 from verified.model.observer import INVARIANT, Observer
 from verified.model.primitives import Subroutine
 from verified.model.syntax import Definition
@@ -50,7 +51,10 @@ class Reader(Run):
 
     def some_good(self, shape: Shape, test: Callable[[Any], Any]) -> Term:
         if not self.path.mode.stating:
-            self.give_up("`some_good` and `every_good` are loops, so they belong in statements")
+            if not self._lazy:
+                self.give_up("`some_good` and `every_good` are loops, so they belong in statements")
+            line = Line(shape)
+            return self.once(shape, partial(statements.statement, self, some_good, line, test))  # type: ignore[no-any-return]
         return statements.some_good(self, shape, test)
 
     def checks(self, name: str, statement: Callable[[], bool]) -> bool:
@@ -73,12 +77,14 @@ class Reader(Run):
         if name == INVARIANT:
             self.path.facts.append(goal)
 
-    def choose(self, count: int) -> int:
+    def choose(self, options: Sequence[int]) -> int:
         if self.path.mode.merging:
             self.give_up("`prove` cannot follow `choose` in a statement or in the test of a search")
         if self.fixed is None:
-            return self.path.choose(count)
-        return int(Index(self.once("choose", Symbol("choice", low=0, high=count - 1))))
+            return options[self.path.choose(len(options))]
+        return options[
+            int(Index(self.once("choose", Symbol("choice", low=0, high=len(options) - 1))))
+        ]
 
     def search(self, first: int, last: int, test: Callable[[int], bool]) -> int:
         return searches.search(self, first, last, test)

@@ -31,6 +31,7 @@ from verified.model.set_functions import (
     StoredUtility,
     TableUtility,
 )
+from verified.model.values import value_term
 from verified.terms import language as terms
 from verified.terms.binders import body_at
 from verified.terms.language import Term
@@ -122,7 +123,10 @@ class _Model:
         self, attempt: Attempt, obligation: Obligation, shown: Sequence[Term] = ()
     ) -> None:
         m, self._solver, self._text = attempt.run.goods.size, Script({"rlimit": _EFFORT}), Text()
-        wanted = (mention(each) for each in (m, *shown, *attempt.designated))
+        wanted = (
+            mention(each)
+            for each in (m, *shown, *attempt.designated, *map(value_term, attempt.run.weights))
+        )
         question = attempt.ledger.question(
             obligation, terms.at_least(terms.number(MOST_GOODS), m), *wanted
         )
@@ -151,11 +155,12 @@ def _instances(attempt: Attempt, obligation: Obligation) -> Iterator[Instance]:
         return
     designated = tuple(int(model(good)) for good in attempt.designated)
     utilities = tuple(_utility(attempt, model, f) for f in range(run.functions))
-    yield Instance(run.count, model.goods, utilities, designated)
+    weights = tuple(model(value_term(each)) for each in run.weights)
+    yield Instance(run.count, model.goods, utilities, designated, weights=weights)
     if run.sums:
         # If only the number of goods matters, the model values nothing, which hides most faults.
         ones = AdditiveUtility.of([attempt.claim.utilities.sign] * model.goods)
-        yield Instance(run.count, model.goods, (ones,) * run.functions, designated)
+        yield Instance(run.count, model.goods, (ones,) * run.functions, designated, (), weights)
 
 
 def _utility(attempt: Attempt, model: _Model, f: int) -> StoredUtility:

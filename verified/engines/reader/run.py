@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from itertools import count
 from typing import Any, NoReturn
 
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
+from verified.engines.inspection import is_readable
+from verified.engines.paths.variables import symbolic_weights
 from verified.engines.reader.forking import Event, Mode, Path, advance
 from verified.engines.reader.lines import shapes
 from verified.engines.reader.lines.shapes import Block, Shape
@@ -18,6 +19,7 @@ from verified.engines.reader.solving.ledger import Ledger, Obligation, Open
 from verified.model.bundle import from_mask
 from verified.model.claims import Claim
 from verified.model.conditions import Condition
+from verified.model.decimals import plain
 from verified.model.errors import Undecided
 from verified.model.observer import Observer, current
 from verified.model.oracle import agents_with
@@ -58,7 +60,9 @@ class Run(Observer):
         self.paths = 0
         self.value_term = cache(self._value_term)
         self.raised: list[BaseException] = []
-        self.agents = agents_with([self._asker(f) for f in range(self.functions)], agents)
+        self.weights = symbolic_weights(claim, agents)
+        askers = [self._asker(f) for f in range(self.functions)]
+        self.agents = agents_with(askers, agents, self.weights)
         self.formulas: dict[Hashable, Term] = {}
         self.shared: list[object] | None = None
         """If branches are joined: the containers outside the code that it could change."""
@@ -67,6 +71,7 @@ class Run(Observer):
         self.patient = True
         """False: raise `Crowded`."""
         self.inferred: dict[tuple[str, int], Any] = {}
+        self._lazy = claim.always and is_readable(claim.algorithm)
         self.stuck = 0
         self.searched = False
         self.numbered = False
@@ -190,7 +195,7 @@ class Run(Observer):
         def ask(goods: Any) -> Any:
             shape = self.bundle(goods)._shape
             if shape.size is ZERO:
-                return Fraction(0)
+                return plain(0)
             term, cost = self.value_term(function, shape), self.path.cost
             if not self.path.mode.stating:
                 cost.asked.add(term)
@@ -202,7 +207,7 @@ class Run(Observer):
         return ask
 
     def holds(self, test: Term) -> Any:
-        return Condition(test) if self.path.mode.stating else self.path.branch(test)
+        return Condition(test) if self.path.mode.stating or self._lazy else self.path.branch(test)
 
     def truth(self, test: Term) -> bool:
         return self.path.branch(test)

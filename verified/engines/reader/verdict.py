@@ -38,7 +38,7 @@ def prove(claim: Claim, agents: int, *, scripts: bool = False) -> Result:
         return result
     if len(claim.agents) == 1:
         _proved[claim] = proof
-    bounded = not any(UNBOUNDED in factors for factors in proof.queries)
+    bounded = not (claim.always or any(UNBOUNDED in factors for factors in proof.queries))
     queries = f", in at most {polynomial_text(proof.queries)} queries" if bounded else ""
     sizes = "" if claim.goods is None else f", for m = {span_text(claim.goods)}"
     assumed = " that meet the assumptions" * bool(claim.assuming)
@@ -75,7 +75,7 @@ def _tried(attempt: Attempt, passed: Result) -> tuple[Result, Proof | None]:
         return replace(
             failed, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions"
         ), None
-    scope, calls = f"all {claim.utilities.name} utilities", proof.solver_calls
+    scope, calls = claim.scope, proof.solver_calls
     return replace(
         passed, scope=scope, paths=proof.paths, solver_calls=calls, scripts=proof.scripts
     ), proof

@@ -33,7 +33,13 @@ def drawn_instance(claim: Claim, agents: int, goods: int, dice: Random) -> Insta
     if any(each is None for each in utilities):
         return None
     designated = tuple(dice.sample(range(goods), claim.designated))
-    return Instance(agents, goods, tuple(utilities), designated)
+    weights = drawn_weights(claim, agents, dice)
+    return Instance(agents, goods, tuple(utilities), designated, weights=weights)
+
+
+def drawn_weights(claim: Claim, agents: int, dice: Random) -> tuple[Fraction, ...]:
+    tops = (dice.choice([2, 5, 30]) for _ in range(agents * claim.weighted))
+    return tuple(Fraction(dice.randint(1, top), dice.choice([1, 1, 1, 4])) for top in tops)
 
 
 def settled(instance: Instance, choices: tuple[int, ...]) -> Instance:

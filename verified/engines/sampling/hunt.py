@@ -6,6 +6,7 @@ import itertools
 import random
 import tempfile
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import hypothesis
@@ -49,6 +50,7 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
     designated = st.lists(
         st.integers(0, max(goods - 1, 0)), min_size=count, max_size=count, unique=True
     )
+    weights = st.tuples(*[st.integers(1, 12).map(Fraction)] * (agents * claim.weighted))
 
     @hypothesis.seed(seed)
     @settings(
@@ -61,11 +63,11 @@ def hunt(claim: Claim, agents: int, goods: int, seed: int) -> Result:
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    @hypothesis.given(functions, designated, st.integers(0, 1 << 16))
-    def attempt(utilities: tuple[Any, ...], chosen: list[int], luck: int) -> None:
+    @hypothesis.given(functions, designated, st.integers(0, 1 << 16), weights)
+    def attempt(utilities: Any, chosen: list[int], luck: int, entitled: Any) -> None:
         if failures and next(shrinks) > _SHRINKING // max(goods, 10):
             raise _SmallEnough
-        instance = Instance(agents, goods, utilities, tuple(chosen))
+        instance = Instance(agents, goods, utilities, tuple(chosen), weights=entitled)
         hypothesis.assume(concrete.meets_assumptions(claim, instance))
         dice = random.Random(luck) if luck else None
         trials.append(concrete.run(claim, instance, detailed=False, dice=dice))

@@ -7,19 +7,22 @@ earlier model that lies in it, an earlier contradiction that it contains, and on
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cache, cached_property, partial
+from operator import attrgetter
 from typing import Any
 
 from verified.engines.paths.bitsets import Bitsets
-from verified.engines.paths.variables import order_of, owners
-from verified.engines.solver import Script
+from verified.engines.paths.rivals import BEST
+from verified.engines.paths.variables import Example, order_of, owners
+from verified.engines.solver import Restarting, Script
 from verified.engines.symbolic.order import Edge, contradicts, ranks
-from verified.engines.symbolic.samples import ROWS, sample_sums
+from verified.engines.symbolic.samples import ROWS, sample_column
 from verified.engines.symbolic.small import smallest
-from verified.engines.symbolic.theory import Theory
+from verified.engines.symbolic.theory import Model, Theory
 from verified.model.classes import UtilityClass
-from verified.model.errors import SuiteError
-from verified.model.set_functions import MonotoneUtility, StoredUtility
+from verified.model.errors import Irrational, SuiteError
+from verified.model.set_functions import MonotoneUtility
 from verified.terms import language as terms
 from verified.terms.evaluation import evaluate
 from verified.terms.language import Term, conjuncts
@@ -41,7 +44,7 @@ class Region:
 
 
 class Regions:
-    counts = False
+    counts, takes_rivals = False, True
 
     def __init__(self, utilities: UtilityClass, functions: int, goods: int) -> None:
         self.utilities, self.functions, self.goods = utilities, functions, goods
@@ -51,8 +54,7 @@ class Regions:
         self._cores: dict[Term, list[frozenset[Term]]] = {}
         self._samples: Bitsets | None = None
         if utilities.additive and utilities.distinct is None and goods <= _MOST_GOODS_SAMPLED:
-            sums = [sample_sums(utilities, f, goods) for f in range(functions)]
-            self._samples = Bitsets(lambda variable: sums[variable[0]][variable[1]], ROWS)
+            self._samples = Bitsets(cache(partial(sample_column, utilities, goods)), ROWS)
 
     @cached_property
     def _script(self) -> Script:
@@ -80,11 +82,10 @@ class Regions:
     def load(self) -> int:
         return 2500 * len(self._regions) + 1200 * len(self._samples or ())
 
-    def example(self, cells: Sequence[Region], *, small: bool) -> tuple[StoredUtility, ...]:
+    def example(self, cells: Sequence[Region], *, small: bool) -> Example:
         literals = [literal for cell in cells for literal in cell.literals]
         if small:
             return smallest(self.utilities, self.functions, self.goods, literals)
-        theory, script = self._theory, self._script
         if all(cell.edges is not None for cell in cells):
             edges = {
                 owners(next(iter(c.literals)).functions)[0]: c.edges for c in cells if c.literals
@@ -93,23 +94,36 @@ class Regions:
                 ranks(edges.get(f) or (), self.utilities.precedes) for f in range(self.functions)
             )
             by_size = self.goods if self.utilities.by_size else None
-            return tuple(MonotoneUtility.extending(each, by_size=by_size) for each in heights)
-        if self.utilities.only_ordered:
-            # A theory of all the sets that any path has touched would be needlessly large.
-            theory = Theory(self.utilities, self.functions, self.goods)
-            script = self._scratch
-        assertions = theory.asserting(literals)
-        declarations = theory.declarations()
-        opening = declarations + "(push)" if theory is self._theory else "(push)" + declarations
-        if not script.satisfiable(f"{opening}{assertions}(check-sat)"):
+            found = (MonotoneUtility.extending(each, by_size=by_size) for each in heights)
+            return Example(tuple(found), {})
+        theory = self._apart(literals)
+        if theory is None:
             raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
-        model = theory.model(script)
-        script.send("(pop)")
-        return theory.utilities_of(model)
+        return theory.example(theory.model(self._second.script))
 
     @cached_property
-    def _scratch(self) -> Script:
-        return Script()
+    def _second(self) -> Restarting:
+        return Restarting()
+
+    def _apart(self, literals: Sequence[Term]) -> Theory | None:
+        """Ask about these literals alone, and give their theory if they can all be true.
+
+        Of the comparisons that make an option the best, few matter. They are added as needed.
+        """
+        chosen = [each.data for each in literals if each.op == BEST]
+        while True:
+            theory = Theory(self.utilities, self.functions, self.goods)
+            asked = [each for each in literals if each.op != BEST]
+            for rivals, place in chosen:
+                asked += rivals.needed(place)
+                list(map(theory.text, rivals.unknowns))
+            if not theory.satisfiable(asked, self._second):
+                return None
+            value = None
+            with suppress(Irrational):
+                value = _point(theory.model(self._second.script)).__getitem__ if chosen else None
+            if not [place for rivals, place in chosen if rivals.learn(place, value)]:
+                return theory
 
     def _settle(
         self, cell: Region, added: tuple[Term, ...], literals: frozenset[Term]
@@ -124,14 +138,18 @@ class Regions:
                     return None
                 region.edges += (edge,)
             return region
+        if added[0].op == BEST:
+            region.samples = 0
+            return region if self._solve(region) else None
         if self._samples is not None:
             for literal in added:
                 region.samples = region.samples and self._samples.keep(region.samples, literal)
             if region.samples:
                 return region
-        if cell.point is not None and all(evaluate(each, cell.point.__getitem__) for each in added):
-            region.point = cell.point
-            return region
+        with suppress(KeyError):  # The point has no value for an unknown that is new.
+            if cell.point and all(evaluate(each, cell.point.__getitem__) for each in added):
+                region.point = cell.point
+                return region
         for literal in added:
             for core in self._cores.get(literal, ()):
                 if core <= literals:
@@ -140,22 +158,30 @@ class Regions:
 
     def _solve(self, region: Region) -> bool:
         theory, script, literals = self._theory, self._script, list(region.literals)
-        named = [f"(assert (! {theory.text(x)} :named l{i}))" for i, x in enumerate(literals)]
+        if any(map(_is_hard, literals)):
+            self.solver_calls += 1
+            own = self._apart(sorted(literals, key=attrgetter("rank")))
+            with suppress(Irrational):
+                region.point = None if own is None else _point(own.model(self._second.script))
+            return own is not None
         self.solver_calls += 1
-        found = script.satisfiable(f"{theory.declarations()}(push){''.join(named)}(check-sat)")
-        if not found:
-            names = script.send("(get-unsat-core)(pop)").strip("()\n ").split()
-            core = frozenset(literals[int(name[1:])] for name in names)
-            for literal in core:
-                self._cores.setdefault(literal, []).append(core)
-            return False
-        if self.utilities.additive:
-            model = theory.model(script).items()
-            region.point = {
-                terms.value(*name): v.numerator if v.denominator == 1 else v for name, v in model
-            }
+        core = theory.contradiction(literals, script)
+        for literal in core or ():
+            self._cores.setdefault(literal, []).append(frozenset(core or ()))
+        if core is None and self.utilities.additive:
+            region.point = _point(theory.model(script))
         script.send("(pop)")
-        return True
+        return core is None
+
+
+def _point(model: Model) -> Point:
+    return {terms.value(*k): v.numerator if v.denominator == 1 else v for k, v in model.items()}
+
+
+@terms.remembered
+def _is_hard(term: Term) -> bool:
+    """Whether it would slow down the solver that all linear questions share."""
+    return term.op in (BEST, "product") or any(map(_is_hard, term.args))
 
 
 def _edge(literal: Term) -> Edge | None:

@@ -12,8 +12,17 @@ from verified.model.classes import UtilityClass
 ROWS = 8192
 
 
+def sample_column(utilities: UtilityClass, goods: int, variable: tuple[int, int]) -> Any:
+    """The value of an unknown in each sample."""
+    function, index = variable
+    if index >= 0:
+        return _sums(utilities, function, goods)[index]
+    dice = np.random.default_rng([function, -index])
+    return dice.integers(1, dice.choice([3, 5, 20], ROWS))
+
+
 @lru_cache(16)
-def sample_sums(utilities: UtilityClass, function: int, goods: int) -> Any:
+def _sums(utilities: UtilityClass, function: int, goods: int) -> Any:
     """Entry k holds, for each sample, the value of the first k goods."""
     dice = np.random.default_rng(function)
     # Narrow ranges give ties, and wide ones with many zeros give single large goods.

@@ -8,13 +8,12 @@ from typing import Any
 
 from verified.engines import concrete
 from verified.engines.paths.explorer import Explorer
-from verified.engines.paths.variables import value_in
+from verified.engines.paths.variables import Example, value_in
 from verified.engines.symbolic.small import smallest
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.existence import wanted_by
 from verified.model.results import Counterexample, Instance
-from verified.model.set_functions import StoredUtility
 from verified.terms.evaluation import evaluate
 from verified.terms.language import Term, not_
 
@@ -38,11 +37,11 @@ def shrunk(claim: Claim, instance: Instance) -> Counterexample | None:
 class _Along:
     """A space with one instance in it. It notes each test, with the answer of that instance."""
 
-    counts, solver_calls = False, 0
+    counts, takes_rivals, solver_calls = False, False, 0
 
     def __init__(self, claim: Claim, instance: Instance) -> None:
         self._claim, self._instance = claim, instance
-        self._unknown = value_in(instance.utilities, claim.utilities.additive)
+        self._unknown = value_in(instance, claim.utilities.additive)
         self._values: dict[Term, Any] = {}
         self._answers: dict[Term, None] = {}
 
@@ -51,12 +50,12 @@ class _Along:
         self._answers[literal if true else not_(literal)] = None
         return cell if true else None
 
-    def example(self, cells: Sequence[object], *, small: bool) -> tuple[StoredUtility, ...]:
+    def example(self, cells: Sequence[object], *, small: bool) -> Example:
         utilities, goods = self._instance.utilities, self._instance.goods
         return (
             smallest(self._claim.utilities, len(utilities), goods, list(self._answers))
             if small
-            else utilities
+            else Example(utilities, dict(enumerate(self._instance.weights)))
         )
 
     def root(self, function: int) -> object:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from math import lcm
 
-from verified.engines.solver import Options, Script
+from verified.engines.paths.rivals import spelled_out
+from verified.engines.paths.variables import Example
+from verified.engines.solver import Options, Restarting, Script
 from verified.engines.symbolic.theory import Model, Theory
 from verified.model.bisection import bisect
 from verified.model.classes import UtilityClass
 from verified.model.errors import SuiteError, Undecided
-from verified.model.set_functions import StoredUtility
 from verified.terms.evaluation import evaluate
-from verified.terms.language import Term
+from verified.terms.language import Term, remembered
 from verified.terms.smtlib import numeral
 
 # A limit in z3's own steps, not in seconds, so that the counterexample is the same on any machine.
@@ -21,10 +22,10 @@ _EFFORT = {"rlimit": 2_000_000}
 
 def smallest(
     utilities: UtilityClass, functions: int, goods: int, literals: Sequence[Term]
-) -> tuple[StoredUtility, ...]:
+) -> Example:
     """The largest value is made as small as can be, and then the sum of the values."""
     # Numbers and order of constraints depend on what a worker has seen; their content does not.
-    literals = sorted(literals, key=_content)
+    literals = sorted(map(spelled_out, literals), key=_content)
     whole = _Problem(Theory(utilities, functions, goods, whole=True), literals, _EFFORT)
     sizes = [f"(ite (< {q} 0.0) (- {q}) {q})" for q in whole.quantities]
     try:
@@ -34,17 +35,18 @@ def smallest(
     except Undecided:
         pass  # Any solution refutes; the last one found is the smallest so far.
     if whole.model is not None:
-        return whole.theory.utilities_of(whole.model)
-    real = _Problem(Theory(utilities, functions, goods), literals)
-    real.solve()
-    if real.model is None:
+        return whole.theory.example(whole.model)
+    theory, solver = Theory(utilities, functions, goods), Restarting()
+    if not theory.satisfiable(literals, solver):
         raise SuiteError("z3 finds no utilities for a path that was taken to be feasible")
-    scale = lcm(*(v.denominator for v in real.model.values()))
-    larger = {name: v * scale for name, v in real.model.items()}
+    model = theory.model(solver.script)
+    scale = lcm(*(v.denominator for v in model.values()))
+    larger = {name: v * scale for name, v in model.items()}
     fits = all(evaluate(each, lambda unknown: larger[unknown.data]) for each in literals)
-    return real.theory.utilities_of(larger if fits else real.model)
+    return theory.example(larger if fits else model)
 
 
+@remembered
 def _content(term: Term) -> tuple[object, ...]:
     return term.op, repr(term.data), tuple(map(_content, term.args))
 

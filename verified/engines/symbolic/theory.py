@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from verified.engines.paths.variables import Variable
-from verified.engines.solver import Script
+from verified.engines.paths.variables import Example, Variable
+from verified.engines.solver import Restarting, Script
 from verified.model.classes import MOST_GOODS_FOR_TABLES, UtilityClass
 from verified.model.errors import Undecided
 from verified.model.oracle import ZERO
@@ -48,8 +48,8 @@ class Theory:
         self, utilities: UtilityClass, functions: int, goods: int, *, whole: bool = False
     ) -> None:
         self.utilities, self.functions, self.goods = utilities, functions, goods
-        whole = whole or utilities.top is not None
-        self.text = Text(lambda unknown: whole and unknown.op == "value")
+        levels = utilities.top is not None
+        self.text = Text(lambda u: u.op == "value" and (whole or (levels and u.data[1] > 0)))
         self.variables: dict[Variable, None] = {}
         self._looked_at = 0
         if utilities.needs_table and goods > MOST_GOODS_FOR_TABLES:
@@ -73,21 +73,36 @@ class Theory:
         """Commands that must come after the next `declarations`."""
         return "".join([f"(assert {self.text(each)})" for each in literals])
 
+    def satisfiable(self, literals: Iterable[Term], solver: Restarting) -> bool:
+        """Ask a solver that has heard nothing of this theory. It serves for one question only."""
+        assertions = self.asserting(literals)
+        commands = f"{self.declarations()}{assertions}(check-sat)"
+        return solver.satisfiable(commands, nonlinear=self.text.nonlinear)
+
+    def contradiction(self, literals: Sequence[Term], script: Script) -> list[Term] | None:
+        """Some of the literals that cannot all be true, if there are such. The caller must pop."""
+        named = [f"(assert (! {self.text(x)} :named l{i}))" for i, x in enumerate(literals)]
+        if script.satisfiable(f"{self.declarations()}(push){''.join(named)}(check-sat)"):
+            return None
+        names = script.send("(get-unsat-core)").strip("()\n ").split()
+        return [literals[int(name[1:])] for name in names]
+
     def quantities(self) -> list[Term]:
         """The numbers that a counterexample shows: the value of each good, or of each set."""
         before = self.utilities.additive
-        return [_unknown(f, k) - _unknown(f, (k - 1) * before) for f, k in self.variables]
+        return [_unknown(f, k) - _unknown(f, max(k - 1, 0) * before) for f, k in self.variables]
 
     def model(self, script: Script) -> Model:
         """The value of each variable in the last model that the script found."""
         values = script.values([self.text(_unknown(*each)) for each in self.variables])
         return dict(zip(self.variables, values, strict=True))
 
-    def utilities_of(self, model: Mapping[Variable, Fraction]) -> tuple[StoredUtility, ...]:
-        return tuple(
-            self._utility({index: v for (f, index), v in model.items() if f == function})
+    def example(self, model: Mapping[Variable, Fraction]) -> Example:
+        utilities = tuple(
+            self._utility({k: v for (f, k), v in model.items() if f == function and k > 0})
             for function in range(self.functions)
         )
+        return Example(utilities, {-1 - k: v for (_, k), v in model.items() if k < 0})
 
     def _utility(self, values: dict[int, Fraction]) -> StoredUtility:
         if self.utilities.additive:
@@ -109,8 +124,12 @@ class Theory:
             self._ordered(function, self.utilities.covering_pairs(self.goods))
 
     def _touch(self, function: int, mask: int) -> None:
+        if mask < 0:
+            self.variables[function, mask] = None
+            self.text.state([terms.less(NOTHING, _unknown(function, mask))])
+            return
         # Values on some sets extend to a monotone function iff they are monotone among themselves.
-        others = [0, *(other for f, other in self.variables if f == function)]
+        others = [0, *(other for f, other in self.variables if f == function and other > 0)]
         self._declare(function, mask)
         pairs = [pair for other in others for pair in ((other, mask), (mask, other))]
         self._ordered(function, (pair for pair in pairs if self.utilities.precedes(*pair)))

@@ -115,6 +115,7 @@ def _applies(
         and list(map(type, arguments)) == [Agent, Line, *[Good] * lemma.designated]
         and arguments[0] in run.agents
         and proof.can_stand_in
+        and not (lemma.partial or lemma.weighted or run.claim.weighted)
         and not proof.state.changed
         and _includes(lemma.utilities, run.claim.utilities)
         and not any(run.claim.checks_step(*step) for step in proof.skipped_steps)

@@ -19,6 +19,7 @@ from verified.engines.reader.values.containers import List, Set, filled, ordered
 from verified.engines.reader.values.numbers import Good, Index, StandIn, index, term_of
 from verified.engines.reader.values.states import Apart, Node, Snapshot, either, leaves_of, sort_of
 from verified.model.conditions import Condition, as_term, condition, decide
+from verified.model.decimals import Plain
 from verified.model.values import Value, as_value, fraction_terms
 from verified.terms import language as terms
 from verified.terms.binders import replaced, some, the
@@ -191,7 +192,7 @@ def total(each: Each) -> Any:
         element, test = 1, lambda good: and_(passes(good), as_term(general.at(good)))
     if test(general.good) is not TRUE:
         shape = chosen(shape, test, None)
-    if type(element) in (int, bool, Fraction):
+    if type(element) in (int, bool, Fraction, Plain):
         return element * index(shape.size)
     if type(element) is Value and fraction_terms(element)[1].constant:
         scales = {atom: k for k, atom in terms.summands(element._term)[0]}

@@ -96,10 +96,17 @@ class Inferred:
         self._site = site
         for guess in _borne_out(run, site, variables):
             goal = self._formula(entry, ZERO, guess)
-            if goal is not None and run.ledger.shows(
-                run.obligation("an inferred invariant is true at first", goal)
-            ):
+            what = "an inferred invariant is true at first"
+            if goal is not None and self._shows(guess, run.obligation(what, goal)):
                 self.kept.append(guess)
+
+    def _shows(self, guess: Guess, *owed: Obligation) -> bool:
+        """A guess gets little effort, for most are false or needless."""
+        hard = guess[0] == "ensured" or not self._run.sums
+        try:
+            return self._run.ledger.shows(*owed, efforts=EFFORTS[: -1 if hard else 3])
+        except Undecided:
+            return False
 
     def keep_inductive(self, rounds: Sequence[tuple[State, Path]], turn: Term) -> None:
         """Drop each guess that some round does not keep, until all that are left are kept."""
@@ -128,17 +135,8 @@ class Inferred:
                             tuple(path.goods),
                         )
                     )
-                try:
-                    if self._run.ledger.shows(
-                        *owed,
-                        efforts=EFFORTS[:-1]
-                        if guess[0] == "ensured" or not self._run.sums
-                        else EFFORTS[:3],
-                    ):
-                        continue
-                except Undecided:
-                    pass
-                self.kept.remove(guess)
+                if not self._shows(guess, *owed):
+                    self.kept.remove(guess)
 
     def record(self) -> None:
         """Leave word for the net, of what is inferred whenever the loop is reached."""

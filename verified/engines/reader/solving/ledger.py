@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
-from verified.engines.reader.solving.restarts import Restarting
+from verified.engines.solver import Restarting
 from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
-from verified.terms.smtlib import script
+from verified.terms.smtlib import Text, script
 
 _TOGETHER = 32
 
@@ -122,8 +122,9 @@ class Ledger:
             question = Question(conjuncts(denial), goods, functions, self.setting, effort)
             key = frozenset(question.facts), effort.ordered, effort.thorough
             if key not in self._answers:
-                commands = script(question.completed().facts)
-                self._answers[key] = not self.solver.satisfiable(commands)
+                commands = script(question.completed().facts, text := Text())
+                nonlinear = text.nonlinear
+                self._answers[key] = not self.solver.satisfiable(commands, nonlinear=nonlinear)
                 if self._answers[key] and self.scripts is not None:
                     name = f"{places[0].what} ({places[0].line})"
                     self.scripts.append((name, f"(set-logic ALL)\n{commands}"))

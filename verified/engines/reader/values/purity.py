@@ -30,6 +30,7 @@ from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
 from verified.model.conditions import Condition
+from verified.model.decimals import Plain
 from verified.model.errors import Undecided
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
@@ -39,7 +40,7 @@ from verified.model.syntax import codes
 from verified.model.values import Value
 from verified.terms.language import Term
 
-_FIXED = (int, float, str, bytes, range, slice, type(None), Fraction, Bundle, bool)
+_FIXED = (int, float, str, bytes, range, slice, type(None), Fraction, Plain, Bundle, bool)
 _ANNOTATIONS = (GenericAlias, UnionType, type(Callable[[], None]))
 _OURS = (StandIn, Value, Condition, UtilityClass, Term, logging.Logger)
 _PURE_MODULES = {

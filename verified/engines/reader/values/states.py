@@ -22,6 +22,7 @@ from verified.engines.reader.values.containers import List, Set
 from verified.engines.reader.values.numbers import Good, Index, index, refusal, term_of
 from verified.model.bundle import Bundle
 from verified.model.conditions import Condition, as_term, condition
+from verified.model.decimals import Plain
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
 from verified.model.source import is_machinery
@@ -207,7 +208,7 @@ def sort_of(value: Any) -> str | None:
         "truth": (bool, Condition),
         "good": (Good,),
         "number": (int, Index),
-        "value": (Fraction, Value),
+        "value": (Fraction, Plain, Value),
         "bundle": (Bundle, Line),
     }
     return next((name for name, types in kinds.items() if type(value) in types), None)

@@ -1,0 +1,16 @@
+"""The picking sequence that `verified allocate` uses for three agents or more with entitlements."""
+
+from verified import WEF1, Additive, claim, max_queries
+from verified.algorithms.weighted_picking import pick_by_weight
+from verified.listing import holds
+
+weighted_picking = claim(
+    id="weighted-picking",
+    about="Not in the paper: the weighted picking sequence is weighted EF1 for additive agents",
+    agents=range(2, 5),
+    utilities=Additive,
+    weighted=True,
+    ensures=[WEF1, max_queries(lambda m, n: n * m)],
+)(pick_by_weight)
+
+LISTED = [holds(weighted_picking, symbolic=({2: 3, 3: 3}, {2: 5, 3: 4, 4: 4}), random=(20, 200))]

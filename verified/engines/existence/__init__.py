@@ -1,0 +1,1 @@
+"""Existence claims: is there an instance on which every allocation fails?"""
