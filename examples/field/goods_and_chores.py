@@ -47,9 +47,7 @@ def double_round_robin(agents, items):
 def adjusted_winner(agents, items):
     """The winner starts with all shared goods and no shared chore, and yields item by item."""
     winner, loser = (lambda item, u=agent.value: u([item]) for agent in agents)
-    shared = [
-        o for o in items if (winner(o) > 0 and loser(o) > 0) or (winner(o) < 0 and loser(o) < 0)
-    ]
+    shared = [o for o in items if winner(o) * loser(o) > 0]
     won = {o for o in items if (winner(o) > 0 if o in shared else winner(o) > loser(o))}
 
     def loser_is_content():

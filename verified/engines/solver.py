@@ -14,10 +14,10 @@ from verified.model.errors import Irrational, SuiteError, Undecided
 Options = Mapping[str, int | bool]
 
 CHECK = "(check-sat)"
-CHECK_NONLINEAR = "(check-sat-using (then simplify blast-term-ite qfnra-nlsat))"
+CHECK_NONLINEAR = "(check-sat-using qfnra-nlsat)"
 """Complete for products of reals, unlike z3's usual method, but at times far slower."""
 
-_STARTS = 10
+STARTS = 10
 _FIRST_STEPS = 15_000_000
 """A few seconds. A limit in z3's own steps does not depend on the machine or its load."""
 
@@ -79,36 +79,34 @@ class Restarting:
 
     def __init__(self) -> None:
         self.calls = 0
-        self.script = self._usual = _start(0)
-        self._open = False
+        self.script: Script
+        self._scripts: dict[tuple[int, bool], Script] = {}
 
-    def satisfiable(self, commands: str, *, nonlinear: bool = False) -> bool:
+    def satisfiable(self, commands: str, *, nonlinear: bool = False, starts: int = STARTS) -> bool:
         """Commands that declare all they need, and end in one `check-sat`."""
         self.calls += 1
-        if self._open:
-            self._usual.send("(pop)")
-        for start in range(_STARTS):
-            # The usual method is tried briefly on products, in turn with the complete one.
-            self._open = not (start or nonlinear)
-            self.script = self._usual if self._open else _start(start, nonlinear)
-            asked = (
-                commands.replace(CHECK, CHECK_NONLINEAR) if nonlinear and start % 2 else commands
-            )
+        for start in range(starts):
+            used = self._scripts.pop((start, nonlinear), None)
+            self.script, opening = used or _start(start, nonlinear), "(pop)" * bool(used)
+            complete = nonlinear and start % 2 == 0
+            asked = commands.replace(CHECK, CHECK_NONLINEAR) if complete else commands
             try:
-                return self.script.satisfiable(f"(push){asked}")
+                answer = self.script.satisfiable(f"{opening}(push){asked}")
             except Undecided as reason:
-                if self._open:
-                    self._usual, self._open = _start(0), False
-                if start + 1 == _STARTS or "keyboard" in str(reason):
+                if start + 1 == starts or "keyboard" in str(reason):
                     raise
+            else:
+                self._scripts[start, nonlinear] = self.script
+                return answer
         raise AssertionError("the last start raises")
 
 
 def _start(start: int, nonlinear: bool = False) -> Script:
     # Nearly every atom matters to these questions. The two simplex solvers take turns.
     options = {"smt.relevancy": 0, "smt.arith.solver": 6 if start % 2 or nonlinear else 2}
-    steps = _FIRST_STEPS // 64 << start if nonlinear else _FIRST_STEPS << start // 2
-    return Script({**options, "smt.random_seed": start, "nlsat.seed": start, "rlimit": steps})
+    if nonlinear:  # z3 counts too few of its steps on polynomials for a limit on those to work.
+        options |= {"timeout": 300 << start, "nlsat.seed": start, "nlsat.shuffle_vars": start > 2}
+    return Script({**options, "smt.random_seed": start, "rlimit": _FIRST_STEPS << start // 2})
 
 
 def _parse(text: str) -> Any:

@@ -19,7 +19,8 @@ def is_machinery(filename: str) -> bool:
     if filename.startswith(_PACKAGE):
         return not filename.startswith(_ALGORITHMS)
     standard = filename.startswith(sysconfig.get_path("stdlib")) and "-packages" not in filename
-    return standard or filename.startswith("<frozen")
+    solver = os.path.basename(os.path.dirname(filename)) in ("z3", "pysat")
+    return standard or (solver and "-packages" in filename) or filename.startswith("<frozen")
 
 
 def is_library(code: CodeType | None) -> bool:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sortedcontainers import SortedDict, SortedSet
 
 from verified.engines.paths.tally import Prefix, Tally, share_of
+from verified.model.claims import Claim
+from verified.model.existence import wanted_by
 from verified.model.results import Result, Verdict
 from verified.running.jobs import NET, Job, Slice, conclude, given_up
 
@@ -64,8 +68,19 @@ class Frontier:
         return max(0.0, 1 - sum(map(share_of, (*self.waiting, *self.walking))))
 
     def result(self) -> Result:
-        return conclude(self.job, [done for at, done in self._done.items() if self.matters(at)])
+        return self._concluded([done for at, done in self._done.items() if self.matters(at)])
 
     def cut_short(self, reason: str) -> Result:
         """Unknown, unless a counterexample has been confirmed somewhere."""
-        return conclude(self.job, [*self._done.values(), given_up(reason)])
+        return self._concluded([*self._done.values(), given_up(reason)])
+
+    def _concluded(self, slices: list[Slice]) -> Result:
+        result, claim = conclude(self.job, slices), self.job.found.claim
+        cubes = isinstance(claim, Claim) and wanted_by(claim) is not None and len(self._done) > 1
+        if cubes and result.verdict is Verdict.UNKNOWN and self.job.engine == "symbolic":
+            closed = (
+                at for at, done in self._done.items() if not (done.remaining or done.undecided)
+            )
+            share = f"{100 * sum(map(share_of, closed)):.3g}% of the cubes are settled"
+            return replace(result, reason=f"{result.reason}; {share}")
+        return result

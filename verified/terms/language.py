@@ -53,7 +53,7 @@ class Symbol:
 class Term:
     __slots__ = (
         *("op", "sort", "data", "args", "rank", "constant"),
-        *("low", "high", "functions", "placeholders", "loose", "__weakref__"),
+        *("low", "high", "functions", "placeholders", "loose", "nonlinear", "__weakref__"),
     )
 
     def __init__(self, op: str, sort: str, data: Any, args: tuple[Term, ...]) -> None:
@@ -69,7 +69,10 @@ class Term:
         placeholders = frozenset([data]) if op == "placeholder" else _NONE
         for each in args[:-1] if op in ("search", "the") else args:
             functions |= each.functions
+        self.nonlinear: bool = op == "product" and sort == REAL
+        """Whether it multiplies unknown reals."""
         for place, each in enumerate(args, 1):
+            self.nonlinear |= each.nonlinear
             if each.placeholders:
                 placeholders |= each.placeholders
             if each.loose:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Boxes:
 
 class Profiles:
     counts, takes_rivals = True, False
+    rules_out: Any = None
     solver_calls = 0
 
     def __init__(self, table: FunctionTable) -> None:

@@ -1,8 +1,8 @@
-"""Solves the clauses of a question with CaDiCaL, one cube at a time."""
+"""Solves the clauses of a question with a SAT solver, one cube at a time."""
 
 from __future__ import annotations
 
-from pysat.solvers import Cadical195
+from pysat.solvers import Cadical195, Glucose4
 
 from verified.engines.existence import reals
 from verified.engines.existence.clauses import Clauses
@@ -13,6 +13,7 @@ from verified.model.results import Counterexample
 from verified.terms.evaluation import evaluate
 from verified.terms.language import Term, not_
 
+_FEW_GOODS = 6
 _CONFLICTS, _ROUNDS = 5_000, 30
 """A cube that is open after so many rounds of so many conflicts is split in two."""
 
@@ -21,7 +22,9 @@ class Cubes:
     def __init__(self, clauses: Clauses, *, proving: bool = False) -> None:
         """A solver that is `proving` keeps a DRAT proof, and so splits nothing."""
         self.clauses, self._proving = clauses, proving
-        self.solver = Cadical195(bootstrap_with=clauses, with_proof=proving)
+        # Glucose is twice as fast on a short search, and CaDiCaL is the stronger on a long one.
+        kind = Glucose4 if proving or clauses.question.goods <= _FEW_GOODS else Cadical195
+        self.solver = kind(bootstrap_with=clauses, with_proof=proving)
         self._splits = [] if proving else clauses.splits()
 
     def load(self) -> int:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import combinations, pairwise
+from typing import Any
 
 from verified.engines.paths.variables import set_value, symbolic_weights
 from verified.model.bundle import Bundle
@@ -101,15 +102,17 @@ class Question:
 
         @cache
         def shape(term: Term) -> object:
+            if term.op == "and":
+                return term.op, frozenset(map(shape, term.args))
+            if term.op == "product":
+                return term.op, frozenset(Counter(map(shape, term.args)).items())
             if term.op not in ("value", "sum"):
-                parts = list(map(shape, term.args))
-                unordered = term.op in ("and", "product")
-                return term.op, frozenset(Counter(parts).items()) if unordered else tuple(parts)
+                return term.op, *map(shape, term.args)
             atoms, constant = terms.summands(term)
-            scales: Counter[object] = Counter({None: constant})
+            scales: dict[object, Any] = {None: constant}
             for scale, atom in atoms:
                 for name in unknowns(*atom.data) if atom.op == "value" else [shape(atom)]:
-                    scales[name] += scale
+                    scales[name] = scales.get(name, 0) + scale
             return frozenset(item for item in scales.items() if item[1])
 
         return shape(self.scope), set(map(shape, self.failures))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, Protocol
 
 from verified.engines.paths.variables import Example, owners
 from verified.model.statements import Branch, Formula
-from verified.terms.language import FALSE, Term, conjuncts, not_
+from verified.terms.language import FALSE, Term, and_, conjuncts, not_
 
 Cell = Any
 """A non-empty set of utility functions, or of tuples of them, in the form that its space likes."""
@@ -19,6 +19,8 @@ class Space(Protocol):
     """Whether cells are finite, so that `size` can be asked."""
     takes_rivals: bool
     """Whether it can narrow a cell to where an option is the best."""
+    rules_out: Callable[[Cell, Term], bool] | None
+    """If one large question costs it less than several small ones: a brief try at one."""
     solver_calls: int
 
     def root(self, function: int) -> Cell: ...
@@ -112,8 +114,8 @@ class Reasoner:
         kept = [each for each in cells if each[0] is not None]
         return updated(state, self.holding(known.functions, kept)) if kept else None
 
-    def entails(self, state: State, literals: Iterable[Term]) -> bool:
-        for literal in literals:
+    def entails(self, state: State, literals: Sequence[Term]) -> bool:
+        for literal in () if self._at_once(state, literals) else literals:
             known = self.about(state, literal)
             entailed = known.entailed.get(literal)
             if entailed is None:
@@ -152,11 +154,18 @@ class Reasoner:
                 state = updated(state, self.holding(known.functions, [cell]))
             yield state
 
+    def _at_once(self, state: State, literals: Sequence[Term]) -> bool:
+        rules_out = self.space.rules_out
+        if rules_out is None or len(literals) < 3:
+            return False
+        whole = and_(*literals)
+        return all(rules_out(cell, not_(whole)) for cell, _ in self.about(state, whole).cells)
+
     def _cases(self, state: State, whole: Term) -> Iterator[tuple[bool, State]]:
         if whole is FALSE:
             yield False, state
             return
-        for literal in conjuncts(whole):
+        for literal in () if self._at_once(state, conjuncts(whole)) else conjuncts(whole):
             if not self.entails(state, [literal]):
                 outcomes = dict(self.split(self.about(state, literal), literal))
                 yield False, updated(state, outcomes[False])

@@ -39,7 +39,7 @@ from verified.terms.smtlib import Text, script
 
 _SMALL, _LARGER = range(8), (13, 41)
 _SECONDS_FOR_A_SIZE = 3.0
-_EFFORT = 200_000_000
+_EFFORT = {"rlimit": 200_000_000, "timeout": 20_000}
 
 
 def on_samples(attempt: Attempt, proof: Proof, seconds: float) -> Catch:
@@ -122,7 +122,7 @@ class _Model:
     def __init__(
         self, attempt: Attempt, obligation: Obligation, shown: Sequence[Term] = ()
     ) -> None:
-        m, self._solver, self._text = attempt.run.goods.size, Script({"rlimit": _EFFORT}), Text()
+        m, self._solver, self._text = attempt.run.goods.size, Script(_EFFORT), Text()
         wanted = (
             mention(each)
             for each in (m, *shown, *attempt.designated, *map(value_term, attempt.run.weights))
@@ -131,6 +131,8 @@ class _Model:
             obligation, terms.at_least(terms.number(MOST_GOODS), m), *wanted
         )
         self.terms = question.terms
+        for term in (each for each in self.terms if each.op in ("block", "apply")):
+            list(map(self._text, term.args))  # They are asked for later, so they are named now.
         self.found = self._solver.satisfiable(script(question.facts, self._text))
         if self.found:
             self.goods = bisect(
@@ -174,7 +176,7 @@ def _utility(attempt: Attempt, model: _Model, f: int) -> StoredUtility:
         return AdditiveUtility(tuple(values))
     known = {}
     for term in model.terms:
-        if term.op == "block" and term.data == f and all(a in model.terms for a in term.args):
+        if term.op == "block" and term.data == f:
             start, stop = (min(max(int(model(end)), 0), goods) for end in term.args)
             known[max((1 << stop) - (1 << start), 0)] = model(term)
         elif term.op == "set" and term.data == f and run.fixed is not None:

@@ -21,7 +21,7 @@ from verified.engines.symbolic.samples import ROWS, sample_column
 from verified.engines.symbolic.small import smallest
 from verified.engines.symbolic.theory import Model, Theory
 from verified.model.classes import UtilityClass
-from verified.model.errors import Irrational, SuiteError
+from verified.model.errors import Irrational, SuiteError, Undecided
 from verified.model.set_functions import MonotoneUtility
 from verified.terms import language as terms
 from verified.terms.evaluation import evaluate
@@ -30,7 +30,7 @@ from verified.terms.language import Term, conjuncts
 Point = dict[Term, Any]
 """The values of the unknowns in a model."""
 
-_MOST_GOODS_SAMPLED = 256
+_MOST_GOODS_SAMPLED, _STARTS = 256, 7
 
 
 class Region:
@@ -45,10 +45,11 @@ class Region:
 
 class Regions:
     counts, takes_rivals = False, True
+    rules_out: Any = None
 
     def __init__(self, utilities: UtilityClass, functions: int, goods: int) -> None:
         self.utilities, self.functions, self.goods = utilities, functions, goods
-        self.solver_calls = 0
+        self.solver_calls, self._patience = 0, 2
         self._theory = Theory(utilities, functions, goods)
         self._regions: dict[frozenset[Term], Region | None] = {}
         self._cores: dict[Term, list[frozenset[Term]]] = {}
@@ -105,19 +106,32 @@ class Regions:
     def _second(self) -> Restarting:
         return Restarting()
 
-    def _apart(self, literals: Sequence[Term]) -> Theory | None:
+    def _briefly(self, cell: Region, literal: Term) -> bool:
+        try:
+            return self._patience > 0 and self._apart([*cell.literals, literal], starts=1) is None
+        except Undecided as reason:
+            if "keyboard" in str(reason):
+                raise
+            self._patience -= 1
+            return False
+
+    def _apart(self, literals: Sequence[Term], starts: int = _STARTS) -> Theory | None:
         """Ask about these literals alone, and give their theory if they can all be true.
 
         Of the comparisons that make an option the best, few matter. They are added as needed.
         """
+        self.solver_calls, literals = (
+            self.solver_calls + 1,
+            sorted(literals, key=attrgetter("rank")),
+        )
         chosen = [each.data for each in literals if each.op == BEST]
         while True:
-            theory = Theory(self.utilities, self.functions, self.goods)
+            theory = Theory(self.utilities, self.functions, self.goods, by_good=True)
             asked = [each for each in literals if each.op != BEST]
             for rivals, place in chosen:
                 asked += rivals.needed(place)
                 list(map(theory.text, rivals.unknowns))
-            if not theory.satisfiable(asked, self._second):
+            if not theory.satisfiable(asked, self._second, starts):
                 return None
             value = None
             with suppress(Irrational):
@@ -158,9 +172,10 @@ class Regions:
 
     def _solve(self, region: Region) -> bool:
         theory, script, literals = self._theory, self._script, list(region.literals)
-        if any(map(_is_hard, literals)):
-            self.solver_calls += 1
-            own = self._apart(sorted(literals, key=attrgetter("rank")))
+        # These would slow down the solver that all the linear questions share.
+        if any(each.nonlinear or each.op == BEST for each in literals):
+            self.rules_out = self._briefly if self._patience else None
+            own = self._apart(literals)
             with suppress(Irrational):
                 region.point = None if own is None else _point(own.model(self._second.script))
             return own is not None
@@ -176,12 +191,6 @@ class Regions:
 
 def _point(model: Model) -> Point:
     return {terms.value(*k): v.numerator if v.denominator == 1 else v for k, v in model.items()}
-
-
-@terms.remembered
-def _is_hard(term: Term) -> bool:
-    """Whether it would slow down the solver that all linear questions share."""
-    return term.op in (BEST, "product") or any(map(_is_hard, term.args))
 
 
 def _edge(literal: Term) -> Edge | None:

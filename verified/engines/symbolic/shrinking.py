@@ -38,6 +38,7 @@ class _Along:
     """A space with one instance in it. It notes each test, with the answer of that instance."""
 
     counts, takes_rivals, solver_calls = False, False, 0
+    rules_out: Any = None
 
     def __init__(self, claim: Claim, instance: Instance) -> None:
         self._claim, self._instance = claim, instance

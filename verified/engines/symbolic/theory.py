@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from verified.engines.paths.variables import Example, Variable
-from verified.engines.solver import Restarting, Script
+from verified.engines.solver import STARTS, Restarting, Script
 from verified.model.classes import MOST_GOODS_FOR_TABLES, UtilityClass
 from verified.model.errors import Undecided
 from verified.model.oracle import ZERO
@@ -45,8 +45,16 @@ class Theory:
     """Declares unknowns as they are first used, with all that the class says about them."""
 
     def __init__(
-        self, utilities: UtilityClass, functions: int, goods: int, *, whole: bool = False
+        self,
+        utilities: UtilityClass,
+        functions: int,
+        goods: int,
+        *,
+        whole: bool = False,
+        by_good: bool = False,
     ) -> None:
+        """`by_good` gives the solver the value of each good, which suits products far better."""
+        self._by_good = by_good and utilities.top is None
         self.utilities, self.functions, self.goods = utilities, functions, goods
         levels = utilities.top is not None
         self.text = Text(lambda u: u.op == "value" and (whole or (levels and u.data[1] > 0)))
@@ -73,11 +81,13 @@ class Theory:
         """Commands that must come after the next `declarations`."""
         return "".join([f"(assert {self.text(each)})" for each in literals])
 
-    def satisfiable(self, literals: Iterable[Term], solver: Restarting) -> bool:
+    def satisfiable(
+        self, literals: Iterable[Term], solver: Restarting, starts: int = STARTS
+    ) -> bool:
         """Ask a solver that has heard nothing of this theory. It serves for one question only."""
         assertions = self.asserting(literals)
         commands = f"{self.declarations()}{assertions}(check-sat)"
-        return solver.satisfiable(commands, nonlinear=self.text.nonlinear)
+        return solver.satisfiable(commands, nonlinear=self.text.nonlinear, starts=starts)
 
     def contradiction(self, literals: Sequence[Term], script: Script) -> list[Term] | None:
         """Some of the literals that cannot all be true, if there are such. The caller must pop."""
@@ -115,7 +125,11 @@ class Theory:
 
     def _begin(self, function: int) -> None:
         if self.utilities.additive:
+            total = NOTHING
             for index in range(1, self.goods + 1):
+                if self._by_good:
+                    total += terms.variable(REAL, f"u{function} of good", index)
+                    self.text.written[_unknown(function, index)] = self.text(total)
                 self._declare(function, index, index - 1)
             self._ordered(function, pairwise(range(self.goods + 1)))
         elif self.utilities.needs_table:

@@ -104,7 +104,9 @@ class Inferred:
         """A guess gets little effort, for most are false or needless."""
         hard = guess[0] == "ensured" or not self._run.sums
         try:
-            return self._run.ledger.shows(*owed, efforts=EFFORTS[: -1 if hard else 3])
+            return not any(each.goal.nonlinear for each in owed) and self._run.ledger.shows(
+                *owed, efforts=EFFORTS[: -1 if hard else 3]
+            )
         except Undecided:
             return False
 

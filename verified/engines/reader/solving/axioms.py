@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -31,6 +31,7 @@ from verified.terms.language import (
 )
 
 _LOGS_TABULATED = 24
+_MOST_PAIRS = 8_000
 
 
 def _of_a_log(log: Term, functions: int) -> Iterator[Term]:
@@ -104,13 +105,17 @@ class Question:
         for _ in range(effort.rounds):
             self._instantiate()
 
-    def completed(self) -> Question:
-        """With the axioms that relate two values, which are most of the question."""
+    def completed(self) -> Question | None:
+        """With the axioms that relate two values, unless m is open and they are hopelessly many."""
         before = -1
         while before < len(self.facts):
             before = len(self.facts)
             self._add(list(self._between_sets()))
             self._add(list(self._of_pieces()) if not self._effort.ordered else ())
+            points = Counter(t.data for t in self.terms if t.op == "apply" and t.data.slope)
+            pairs = sum(count**2 for count in points.values()) * self._effort.ordered
+            if pairs > _MOST_PAIRS and self._setting.goods is None:
+                return None
             self._add(list(self._between_sums()))
             if self._all is None:
                 break
@@ -255,6 +260,8 @@ class Question:
                 if symbol is LOG:
                     twice = terms.larger(here + here, ONE + 1)
                     yield implies(at_least(twice, there), at_least(low + 1, high))
+                    halved = and_(at_least(there, 2), at_least(there + 1, here + here))
+                    yield implies(halved, less(low, high))
 
 
 def search_contract(

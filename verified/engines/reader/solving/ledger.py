@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
-from verified.engines.solver import Restarting
+from verified.engines.solver import STARTS, Restarting
 from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
 from verified.terms.smtlib import Text, script
 
 _TOGETHER = 32
+_STARTS_WITH_PRODUCTS = 4
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Ledger:
     def settle(self) -> None:
         """Most goals follow from what is known of their own agents, which is less to search."""
         debts: list[Debt] = [(goal, group) for (_, goal), group in self._owed.items()]
-        left = [debt for debt in debts if not self._follow([debt], debt[0].functions, EFFORTS[:-1])]
+        left = [
+            d for d in debts if not self._follow([d], d[0].functions, EFFORTS[:-1], d[0].nonlinear)
+        ]
         for start in range(0, len(left), _TOGETHER):
             batch = left[start : start + _TOGETHER]
             # One question for many pays only if they are about much the same terms.
@@ -73,19 +76,28 @@ class Ledger:
         self._owed.clear()
 
     def shows(self, *obligations: Obligation, efforts: Sequence[Effort] = EFFORTS[:-1]) -> bool:
+        """Facts with products are used only for a goal that has one."""
         self.uses += 1
         debts: dict[Term, list[Obligation]] = {}
         for each in obligations:
             for goal in conjuncts(each.goal):
                 debts.setdefault(goal, []).append(each)
         return all(
-            any(self._follow([debt], f, efforts) for f in (debt[0].functions, self._functions))
+            any(
+                self._follow([debt], f, efforts, debt[0].nonlinear)
+                for f in (debt[0].functions, self._functions)
+            )
             for debt in debts.items()
         )
 
     def question(self, obligation: Obligation, *more: Term) -> Question:
+        """The most thorough one that is not too large."""
         facts = [*obligation.context, not_(obligation.goal), *more]
-        return Question(facts, obligation.goods, self._functions, self.setting).completed()
+        asked = (
+            Question(facts, obligation.goods, self._functions, self.setting, each)
+            for each in EFFORTS[::-1]
+        )
+        return next(filter(None, map(Question.completed, asked)))
 
     def _settle(self, debts: list[Debt]) -> None:
         alone = len(debts) == len(debts[0][1]) == 1
@@ -108,8 +120,10 @@ class Ledger:
         )
         return sum(term.sort == REAL and term.op != "sum" for term in question.terms)
 
-    def _follow(self, debts: list[Debt], functions: int, efforts: Sequence[Effort]) -> bool:
-        denial = _denial(debts, functions)
+    def _follow(
+        self, debts: list[Debt], functions: int, efforts: Sequence[Effort], products: bool = True
+    ) -> bool:
+        denial = _denial(debts, functions, products)
         if denial is FALSE:
             return True
         places = [each for _, group in debts for each in group]
@@ -122,25 +136,41 @@ class Ledger:
             question = Question(conjuncts(denial), goods, functions, self.setting, effort)
             key = frozenset(question.facts), effort.ordered, effort.thorough
             if key not in self._answers:
-                commands = script(question.completed().facts, text := Text())
-                nonlinear = text.nonlinear
-                self._answers[key] = not self.solver.satisfiable(commands, nonlinear=nonlinear)
-                if self._answers[key] and self.scripts is not None:
-                    name = f"{places[0].what} ({places[0].line})"
-                    self.scripts.append((name, f"(set-logic ALL)\n{commands}"))
+                name = f"{places[0].what} ({places[0].line})"
+                self._answers[key] = bool(question.completed()) and self._is_absurd(question, name)
             if self._answers[key]:
                 return True
         return False
 
+    def _is_absurd(self, question: Question, name: str) -> bool:
+        commands = script(question.facts, text := Text())
+        try:
+            # With products, to find a model is far harder than to find that there is none.
+            starts = _STARTS_WITH_PRODUCTS if text.nonlinear and not self.setting.goods else STARTS
+            if self.solver.satisfiable(commands, nonlinear=text.nonlinear, starts=starts):
+                return False
+        except Undecided as reason:
+            if starts == STARTS or "keyboard" in str(reason):
+                raise
+            return False
+        if self.scripts is not None:
+            self.scripts.append((name, f"(set-logic ALL)\n{commands}"))
+        return True
 
-def _denial(debts: list[Debt], functions: int) -> Term:
-    return or_(*(and_(_one_of(group, functions), not_(goal)) for goal, group in debts))
+
+def _denial(debts: list[Debt], functions: int, products: bool = True) -> Term:
+    return or_(*(and_(_one_of(group, functions, products), not_(goal)) for goal, group in debts))
 
 
-def _one_of(group: Sequence[Obligation], functions: int) -> Term:
+def _one_of(group: Sequence[Obligation], functions: int, products: bool) -> Term:
     """That the run is at one of these places, as far as these utility functions are concerned."""
     contexts = dict.fromkeys(
-        tuple(fact for fact in each.context if not fact.functions & ~functions) for each in group
+        tuple(
+            fact
+            for fact in each.context
+            if not fact.functions & ~functions and products >= fact.nonlinear
+        )
+        for each in group
     )
     return _either(list(contexts), 0)
 
