@@ -18,3 +18,15 @@ ORDER = (
     "weighted_halving",
     "weighted_picking",
 )
+
+# The claims that `verified paper` gives a row: the paper's in its order, and then our own.
+STATEMENTS = (
+    *("footnote-blocks", "definition-2.1", "footnote-nonmonotone"),
+    *("theorem-3.1", "proposition-3.2", "proposition-3.3"),
+    *("theorem-3.4", "theorem-3.4-upper", "theorem-3.5", "theorem-3.5-upper"),
+    *("lemma-4.1", "lemma-4.2", "remark-end-goods", "remark-two-apart", "lemma-4.3", "lemma-4.4"),
+    *("theorem-4.5", "theorem-4.6"),
+    *("theorem-5.1a", "theorem-5.1b", "theorem-5.2", "lemma-5.3", "theorem-5.4", "theorem-5.5"),
+    "appendix-a",
+    *("round-robin", "weighted-halving", "weighted-picking"),
+)

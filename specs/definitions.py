@@ -1,7 +1,6 @@
 """Definition 2.1, and the footnote on utilities that are not monotone."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from verified import (
     EF,
@@ -12,47 +11,33 @@ from verified import (
     Agent,
     Bundle,
     Monotone,
-    Outcome,
     Property,
     Unrestricted,
     all_of,
-    choose,
-    claim,
+    allocations,
+    always,
     implies,
 )
 from verified.listing import holds
 
 
-def any_allocation(agents: Sequence[Agent], goods: Bundle) -> list[list[int]]:
-    owners = [choose(range(len(agents))) for _ in goods]
-    return [[good for good in goods if owners[good] == i] for i in range(len(agents))]
-
-
-def _implication(stronger: Property, weaker: Property) -> Property:
-    return Property(
-        f"{stronger.name} implies {weaker.name}",
-        lambda agents, bundles: implies(
-            stronger.holds(agents, bundles), weaker.holds(agents, bundles)
-        ),
+def _implies(stronger: Property, weaker: Property, agents: Sequence[Agent], goods: Bundle) -> bool:
+    return all_of(
+        implies(stronger.holds(agents, bundles), weaker.holds(agents, bundles))
+        for bundles in allocations(goods, len(agents))
     )
 
 
-definition_2_1 = claim(
-    id="definition-2.1",
-    about="EF implies EFX, and EFX implies EF1",
-    agents=range(2, 4),
-    utilities=Monotone,
-    ensures=[_implication(EF, EFX), _implication(EFX, EF1)],
-)(any_allocation)
+@always(id="definition-2.1", agents=range(2, 4), utilities=Monotone)
+def definition_2_1(agents: Sequence[Agent], goods: Bundle) -> bool:
+    """EF implies EFX, and EFX implies EF1"""
+    return all_of([_implies(EF, EFX, agents, goods), _implies(EFX, EF1, agents, goods)])
 
-proportionality = replace(
-    definition_2_1,
-    id="definition-2.1-proportional",
-    about="For two additive agents, EF is proportionality",
-    agents=range(2, 3),
-    utilities=Additive,
-    ensures=(_implication(EF, PROP), _implication(PROP, EF)),
-)
+
+@always(id="definition-2.1-proportional", agents=2, utilities=Additive)
+def proportionality(agents: Sequence[Agent], goods: Bundle) -> bool:
+    """For two additive agents, EF is proportionality"""
+    return all_of([_implies(EF, PROP, agents, goods), _implies(PROP, EF, agents, goods)])
 
 
 def _is_an_example(agents: Sequence[Agent], goods: Bundle) -> bool:
@@ -64,19 +49,18 @@ def _is_an_example(agents: Sequence[Agent], goods: Bundle) -> bool:
     return all_of(agent.value(part) == value for agent in agents for part, value in table)
 
 
-def _is_unfair(agents: Sequence[Agent], bundles: Outcome) -> bool:
-    return implies((EF1 if bundles.goods.size == 1 else EFX).holds(agents, bundles), False)
-
-
-footnote_nonmonotone = claim(
+@always(
     id="footnote-nonmonotone",
-    about="Without monotonicity, the two examples have no EF1 and no EFX allocation",
     agents=2,
     utilities=Unrestricted,
     goods=range(1, 3),
     assuming=_is_an_example,
-    ensures=Property("not EF1 for one good, not EFX for two", _is_unfair),
-)(any_allocation)
+)
+def footnote_nonmonotone(agents: Sequence[Agent], goods: Bundle) -> bool:
+    """Without monotonicity, the two examples have no EF1 and no EFX allocation"""
+    notion = EF1 if goods.size == 1 else EFX
+    return all_of(implies(notion.holds(agents, each), False) for each in allocations(goods, 2))
+
 
 LISTED = [
     holds(definition_2_1, symbolic=(3, 5), exhaustive=({2: 2}, {2: 3})),

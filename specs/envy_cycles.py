@@ -17,7 +17,7 @@ theorem_5_1a = claim(
 
 theorem_5_1b = claim(
     id="theorem-5.1b",
-    about=f"... by binary search, for utilities with k = {K} values",
+    about=f"Envy-cycle elimination by binary search, for utilities with k = {K} values",
     agents=range(2, 5),
     utilities=k_valued(K),
     ensures=[EF1, max_queries(lambda m, n: most_queries_by_runs(m, n, K))],
@@ -33,6 +33,7 @@ LISTED = [
     ),
     holds(
         theorem_5_1b,
+        prove={2: False, 3: True, 4: True},
         symbolic=({2: 4, 3: 3, 4: 3}, {2: 5, 3: 4, 4: 4}),
         encoding=({2: 3, 3: 2, 4: 2}, {2: 5, 3: 4, 4: 3}),
         random=({2: 40}, 300),

@@ -8,6 +8,7 @@ from math import comb
 from verified import EF, EF1, EFX, Additive, Agent, Binary, Bundle, Monotone, ceil_log2
 from verified.algorithms.asking_everything import envy_free_split, greedy_cut_and_choose, splits
 from verified.algorithms.envy_cycles import good_by_good, run_by_run
+from verified.algorithms.halving_game import fools_whoever_asks_less
 from verified.algorithms.lower_bounds import AllAlike, Halving, NearlyEqual, UnequalHalves
 from verified.algorithms.two_agents import cut_and_choose
 from verified.listing import MOST_GOODS, LowerBound, holds
@@ -33,6 +34,7 @@ theorem_5_5 = LowerBound(
     queries=lambda m, n: n // 2 * ceil_log2(-(-m // n)),
     goods=range(2, MOST_GOODS + 1),
     adversary=Halving,
+    game=fools_whoever_asks_less,
     opponents=(good_by_good, run_by_run),
 )
 
@@ -84,9 +86,14 @@ theorem_3_5 = replace(
 )
 
 LISTED = [
-    holds(proposition_3_2, encoding=(8, 16), adversary=(32, 256)),
+    holds(proposition_3_2, prove=True, encoding=(8, 16), adversary=(32, 256)),
     holds(proposition_3_3, encoding=(4, 4), adversary=(6, 10)),
     holds(theorem_3_4, encoding=(4, 4), adversary=(6, 12)),
     holds(theorem_3_5, encoding=(5, 7), adversary=(15, 101)),
-    holds(theorem_5_5, encoding=({2: 6, 3: 6, 4: 5}, {2: 9, 3: 9, 4: 7}), adversary=(12, 64)),
+    holds(
+        theorem_5_5,
+        prove={2: False, 3: True, 4: True},
+        encoding=({2: 6, 3: 6, 4: 5}, {2: 9, 3: 9, 4: 7}),
+        adversary=(12, 64),
+    ),
 ]

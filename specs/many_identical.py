@@ -9,13 +9,11 @@ from itertools import combinations
 from verified import (
     EF1,
     Agent,
-    Allocation,
     Bundle,
     Contiguous,
     Monotone,
-    Outcome,
-    Property,
     all_of,
+    always,
     any_of,
     claim,
     implies,
@@ -24,8 +22,8 @@ from verified import (
 )
 from verified.algorithms.many_identical import (
     blocks_by_printed_test,
+    blocks_by_raising,
     blocks_by_search,
-    blocks_by_trial,
     fits_level,
     most_queries,
     trims_to,
@@ -41,7 +39,7 @@ lemma_5_3 = claim(
     utilities=Monotone,
     identical=True,
     ensures=[EF1, Contiguous],
-)(blocks_by_trial)
+)(blocks_by_raising)
 
 
 def _blocks(line: Bundle) -> list[Bundle]:
@@ -59,27 +57,26 @@ def _ends(agents: Sequence[Agent], line: Bundle, x: Fraction) -> list[bool]:
     return reached
 
 
-def _w_is_monotone(agents: Sequence[Agent], outcome: Outcome) -> bool:
+def _w_is_monotone(agents: Sequence[Agent], goods: Bundle) -> bool:
     return all_of(
         trims_to(agents[0], inner, agents[0].value(trimmed))
-        for outer in _blocks(outcome.goods)
+        for outer in _blocks(goods)
         for inner in _blocks(outer)
         for trimmed in (outer[1:], outer[:-1])
     )
 
 
-def _t_is_an_interval(agents: Sequence[Agent], outcome: Outcome) -> bool:
-    line = outcome.goods
+def _t_is_an_interval(agents: Sequence[Agent], goods: Bundle) -> bool:
     return all_of(
         implies(all_of([before, after]), between)
-        for block in _blocks(line)
-        for before, between, after in combinations(_ends(agents, line, agents[0].value(block)), 3)
+        for block in _blocks(goods)
+        for before, between, after in combinations(_ends(agents, goods, agents[0].value(block)), 3)
     )
 
 
-def _consecutive_ts_meet(agents: Sequence[Agent], outcome: Outcome) -> bool:
-    levels = [agents[0].value(block) for block in _blocks(outcome.goods)]
-    ends = [_ends(agents, outcome.goods, x) for x in levels]
+def _consecutive_ts_meet(agents: Sequence[Agent], goods: Bundle) -> bool:
+    levels = [agents[0].value(block) for block in _blocks(goods)]
+    ends = [_ends(agents, goods, x) for x in levels]
     return all_of(
         implies(
             all_of([x < y, *(any_of([z <= x, z >= y]) for z in levels), any_of(of_x)]),
@@ -90,27 +87,21 @@ def _consecutive_ts_meet(agents: Sequence[Agent], outcome: Outcome) -> bool:
     )
 
 
-def _no_allocation_needed(agents: Sequence[Agent], goods: Bundle) -> Allocation:
-    return (goods, *[goods[:0]] * (len(agents) - 1))
-
-
-lemma_5_3_steps = replace(
-    lemma_5_3,
+@always(
     id="lemma-5.3-steps",
     about="... and the steps of its proof",
-    algorithm=_no_allocation_needed,
     agents=range(1, 5),
-    ensures=(
-        Property("w is monotone", _w_is_monotone),
-        Property("T_k(x) is an interval", _t_is_an_interval),
-        Property("T_k(x) meets the next T_k(y)", _consecutive_ts_meet),
-    ),
+    utilities=Monotone,
+    identical=True,
 )
+def lemma_5_3_steps(agents: Sequence[Agent], goods: Bundle) -> bool:
+    steps = (_w_is_monotone, _t_is_an_interval, _consecutive_ts_meet)
+    return all_of(each(agents, goods) for each in steps)
 
 
 theorem_5_4 = claim(
     id="theorem-5.4",
-    about=f"Computing that allocation, for integer values up to K = {TOP}",
+    about=f"Contiguous EF1 in polylogarithmically many queries, for integer values up to K = {TOP}",
     agents=range(2, 5),
     utilities=integers_up_to(TOP),
     identical=True,
@@ -128,8 +119,21 @@ stopping_test = replace(
 )
 
 LISTED = [
-    holds(lemma_5_3, symbolic=(3, 4), encoding=(3, 5), exhaustive=(3, 4)),
+    holds(
+        lemma_5_3,
+        prove={2: False, 3: False, 4: True},
+        symbolic=(3, 4),
+        encoding=(3, 5),
+        exhaustive=(3, 4),
+    ),
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
-    holds(theorem_5_4, symbolic=(3, 4), encoding=(3, 4), exhaustive=(3, 4), random=({2: 40}, 300)),
+    holds(
+        theorem_5_4,
+        prove={2: False, 3: True, 4: True},
+        symbolic=(3, 4),
+        encoding=(3, 4),
+        exhaustive=(3, 4),
+        random=({2: 40}, 300),
+    ),
     refuted(stopping_test, symbolic=({2: 3}, {2: 3}), exhaustive=({2: 3}, {2: 3})),
 ]

@@ -12,4 +12,11 @@ round_robin = claim(
     ensures=[EF1, max_queries(lambda m, n: n * m)],
 )(take_turns)
 
-LISTED = [holds(round_robin, symbolic=({2: 4, 3: 3, 4: 3}, {2: 6, 3: 4, 4: 4}), exhaustive=(3, 3))]
+LISTED = [
+    holds(
+        round_robin,
+        prove={2: False, 3: True, 4: True},
+        symbolic=({2: 4, 3: 3, 4: 3}, {2: 6, 3: 4, 4: 4}),
+        exhaustive=(3, 3),
+    )
+]

@@ -31,6 +31,13 @@ def weak_inequality(agents: Sequence[Agent], goods: Bundle) -> Allocation:
 
 
 LISTED = [
-    holds(weighted_halving, prove=True, symbolic=(3, 5), exhaustive=(2, 3), random=(40, 1000)),
-    refuted(weak_inequality, symbolic=(5, 5)),
+    holds(
+        weighted_halving,
+        prove=True,
+        symbolic=(3, 5),
+        encoding=(2, 4),
+        exhaustive=(2, 3),
+        random=(40, 1000),
+    ),
+    refuted(weak_inequality, symbolic=(5, 5), encoding=(3, 3)),
 ]

@@ -16,6 +16,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def brief_search(monkeypatch):
+    monkeypatch.setattr("verified.engines.sampling.further.SECONDS", 0.1)
+
+
 @dataclass
 class Ran:
     code: int

@@ -12,19 +12,24 @@ PUBLISHED = """definition-2.1 footnote-nonmonotone footnote-blocks theorem-3.1 p
 proposition-3.3 theorem-3.4 theorem-3.5 lemma-4.1 lemma-4.2 remark-end-goods lemma-4.3 lemma-4.4
 remark-two-apart theorem-4.5 theorem-4.6 theorem-5.1a theorem-5.1b theorem-5.2 lemma-5.3
 theorem-5.4 theorem-5.5 appendix-a"""
-PROVED = "theorem-3.1 lemma-4.1 lemma-4.2 lemma-4.3 theorem-4.5-repaired theorem-4.6 theorem-5.1a"
+PROVED = """theorem-3.1 lemma-4.1 lemma-4.2 lemma-4.3 theorem-4.5-repaired theorem-4.6 theorem-5.1a
+theorem-5.1b theorem-5.2 lemma-5.3 theorem-5.4 theorem-5.5 proposition-3.2 round-robin
+weighted-halving footnote-blocks-lemma-4.3"""
 ERRATA = {"theorem-4.5": 3, "theorem-4.5-steps": 3, "remark-two-apart": 2, "lemma-4.4": 4}
-ERRATA["theorem-5.4-stopping-test"] = 2
+ERRATA |= {"theorem-5.4-stopping-test": 2, "weighted-halving-weak": 2}
 
 
 def test_the_whole_paper(cli, tmp_path):
-    ran = cli("paper", "--json", "--report", "paper.md")
+    ran = cli("paper", "--json", "--report", "paper.md", "--report", "paper.html")
     assert ran.code == 0, ran.err
     results = ran.json["results"]
     assert {each["claim"] for each in results} >= set(PUBLISHED.split())
     assert {r["claim"] for r in results if r["verdict"] == "proved"} >= set(PROVED.split())
     assert {r["claim"]: r["goods"] for r in results if r["verdict"] == "refuted"} == ERRATA
     assert "proved for every m" in (tmp_path / "paper.md").read_text()
+    glance = (tmp_path / "paper.html").read_text().partition("Every claim")[0]
+    assert "false at m = 3; its repair: proved for every m" in glance
+    assert glance.index("proposition-3.2") < glance.index("lemma-4.1") < glance.index("theorem-5.5")
 
 
 def test_a_verdict_that_is_not_the_recorded_one_fails_the_table(cli, monkeypatch):

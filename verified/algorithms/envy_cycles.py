@@ -12,6 +12,7 @@ from verified import (
     case,
     ceil_log2,
     fold,
+    invariant,
     partitions,
     search,
 )
@@ -35,6 +36,12 @@ def run_by_run(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     """Theorem 5.1(2): the same in O(n^3 k log m) queries, if each utility takes k values."""
     bundles, rest = (goods[:0],) * len(agents), goods
     while rest.size > 0:
+        invariant(
+            lambda: all_of(
+                [partitions([*bundles, rest], goods), EF1.holds(agents, Outcome(bundles))]
+            ),
+            decreases=lambda: _rises_left(agents, bundles, goods) - (rest.size == 0),
+        )
         bundles, unenvied = _without_cycles(agents, bundles)
         count = _until_a_value_rises(agents, bundles[unenvied], rest)
         bundles = _replaced(bundles, unenvied, bundles[unenvied] + rest[:count])
@@ -45,6 +52,12 @@ def run_by_run(agents: Sequence[Agent], goods: Bundle) -> Allocation:
 def most_queries_by_runs(m: int, n: int, k: int) -> int:
     """Every round but the last raises one of n^2 values, and each rises at most k - 1 times."""
     return (n * n * (k - 1) + 1) * n * (ceil_log2(m) + 1)
+
+
+def _rises_left(agents: Sequence[Agent], bundles: Allocation, goods: Bundle) -> int:
+    """How often a value can still rise, if it is 0, or that of all goods, or one in between."""
+    values = [(agent.value(each), agent.value(goods)) for agent in agents for each in bundles]
+    return sum([sum([value <= 0, value < top]) for value, top in values])
 
 
 def _until_a_value_rises(agents: Sequence[Agent], bundle: Bundle, rest: Bundle) -> int:

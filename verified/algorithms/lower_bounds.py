@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from verified import Allocation, Bundle
+from verified.algorithms.halving_game import still_hiding
 from verified.algorithms.null_space import unnoticed_change
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility, StoredUtility
 
@@ -24,10 +25,8 @@ class Halving:
             return Fraction(0)  # An odd agent out wants nothing.
         outside = self._hiding[pair] - bundle
         inside = self._hiding[pair] - outside
-        if self._hiding[pair].size <= 2:
-            return Fraction(inside.size)
-        self._hiding[pair] = inside if inside.size >= outside.size else outside
-        return Fraction(2 if inside.size >= outside.size else 0)
+        self._hiding[pair] = hiding = still_hiding(inside, outside)
+        return Fraction(sum(good in bundle for good in hiding[:2]))
 
     def completions(self, output: Allocation | bool) -> Completions:
         assert not isinstance(output, bool)

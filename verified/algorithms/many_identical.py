@@ -6,8 +6,9 @@ taken off one of its ends. Blocks may be empty, which the paper needs when m < n
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
-from verified import Agent, Allocation, Bundle, all_of, any_of, ceil_log2, search
+from verified import Agent, Allocation, Bundle, all_of, any_of, ceil_log2, invariant, search
 
 Level = Fraction | int
 
@@ -23,7 +24,7 @@ def trims_to(agent: Agent, block: Bundle, x: Level) -> bool:
 
 
 def blocks_by_trial(agents: Sequence[Agent], goods: Bundle) -> Allocation:
-    """Lemma 5.3 as an algorithm: try the value of each block as x, and build up the sets T_k(x)."""
+    """Lemma 5.3 by its proof: try the value of each block as x, and build up the sets T_k(x)."""
     agent, m = agents[0], goods.size
     for level in [goods[:0], *(goods[i:j] for i in range(m) for j in range(i + 1, m + 1))]:
         x = agent.value(level)
@@ -38,6 +39,40 @@ def blocks_by_trial(agents: Sequence[Agent], goods: Bundle) -> Allocation:
         if m in reach:
             return reach[m]
     raise LookupError("no level x has m in T_n(x)")
+
+
+def blocks_by_raising(agents: Sequence[Agent], goods: Bundle) -> Allocation:
+    """Lemma 5.3 as an algorithm: raise x while n blocks can all be worth more, and then cut."""
+    u, n, m = agents[0].value, len(agents), goods.size
+    cuts, x = [0] * (n + 1), u(goods[:0])
+
+    def blocks_are_tight() -> bool:
+        blocks = [goods[a:b] for a, b in pairwise(cuts)]
+        ordered = [cuts[0] == 0, *(a <= b for a, b in pairwise([*cuts, m]))]
+        tight = (all_of([u(each) >= x, u(each[:-1]) <= x]) for each in blocks)
+        return all_of([*ordered, *tight, any_of(u(each) <= x for each in blocks)])
+
+    def end_beyond_x(start: int) -> int:
+        return search(start, m + 1, lambda end: u(goods[start:end]) > x)
+
+    def start_for_x(end: int) -> int:
+        return end - search(0, end, lambda size: u(goods[end - size : end]) >= x)
+
+    while True:
+        invariant(blocks_are_tight, decreases=lambda: n * m - sum(cuts))
+        left = [0]
+        for _ in agents:
+            left.append(end_beyond_x(left[-1]))
+        if left[-1] > m:
+            break
+        cuts, x = left, min(u(goods[a:b]) for a, b in pairwise(left))
+    # Each cut is the earlier of two: the one that gives the blocks before it more than x, and
+    # the one that leaves x for each block after it.
+    right = [m]
+    for _ in range(n - 1):
+        right.append(start_for_x(right[-1]))
+    ends = [0, *(min(left[k + 1], right[n - 1 - k]) for k in range(n))]
+    return tuple(goods[a:b] for a, b in pairwise(ends))
 
 
 def blocks_by_search(agents: Sequence[Agent], goods: Bundle, top: int) -> Allocation:

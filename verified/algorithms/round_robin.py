@@ -3,33 +3,18 @@
 from collections.abc import Collection, Sequence
 from itertools import permutations
 
-from verified import Agent, Allocation, Bundle, all_of, every_good, invariant, some_good
+from verified import Agent, Allocation, Bundle, all_of, every_good, invariant
+from verified.model.piles import Pile, take_best
 
 
 def take_turns(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     """EF1 for any number of additive agents in nm queries: each in turn takes her best good."""
-    n, left = len(agents), set(goods)
-    wishes = [_ranking(agent, goods) if i < goods.size else [] for i, agent in enumerate(agents)]
-    passed, picks = [0] * n, list[list[int]]([] for _ in agents)
-
-    def lies_ahead(i: int) -> bool:
-        return every_good(left, lambda good: good in wishes[i][passed[i] :])
-
+    left = Pile(goods)
+    picks: list[list[int]] = [[] for _ in agents]
     for turn in range(goods.size):
-        invariant(lambda: all_of(lies_ahead(k) for k in range(n) if k < goods.size))
-        invariant(lambda: _keeps_up(agents, picks, left, turn % n))
-        i = turn % n
-        while wishes[i][passed[i]] not in left:
-            invariant(lambda: lies_ahead(i), decreases=lambda: goods.size - passed[i])
-            invariant(lambda: some_good(left, lambda good: good in wishes[i]))
-            passed[i] += 1
-        left.remove(wishes[i][passed[i]])
-        picks[i].append(wishes[i][passed[i]])
-    return tuple(Bundle(sorted(each)) for each in picks)
-
-
-def _ranking(agent: Agent, goods: Bundle) -> list[int]:
-    return sorted(goods, key=lambda good: agent.value([good]), reverse=True)
+        invariant(lambda: _keeps_up(agents, picks, left, turn % len(agents)))
+        picks[turn % len(agents)].append(take_best(agents[turn % len(agents)], left))
+    return tuple([Bundle(sorted(each)) for each in picks])
 
 
 def _keeps_up(

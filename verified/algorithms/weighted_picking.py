@@ -5,19 +5,15 @@ from fractions import Fraction
 from heapq import heappop, heappush
 
 from verified import Agent, Allocation, Bundle
+from verified.model.piles import Pile, take_best
 
 
 def pick_by_weight(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     """Weighted EF1 in nm queries: whoever has the fewest goods for her weight picks next."""
-    left, picks = set(goods), list[list[int]]([] for _ in agents)
-    waiting, wishes = [(Fraction(0), i) for i in range(len(agents))], dict[int, list[int]]()
+    left, picks = Pile(goods), list[list[int]]([] for _ in agents)
+    waiting = [(Fraction(0), i) for i in range(len(agents))]
     while left:
         _, i = heappop(waiting)
-        if i not in wishes:
-            wishes[i] = sorted(sorted(left, reverse=True), key=lambda g: agents[i].value([g]))
-        while wishes[i][-1] not in left:
-            wishes[i].pop()
-        left.remove(wishes[i][-1])
-        picks[i].append(wishes[i].pop())
+        picks[i].append(take_best(agents[i], left))
         heappush(waiting, (len(picks[i]) / agents[i].weight, i))
     return tuple(Bundle(sorted(each)) for each in picks)

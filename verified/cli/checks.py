@@ -33,6 +33,7 @@ def paper(
     deep: Annotated[
         bool, Option("--deep", help="Go to larger sizes, and run the slowest proofs.")
     ] = False,
+    verbose: Annotated[bool, Option("--verbose", help="Show every claim and note.")] = False,
     timeout: Annotated[float | None, Option(metavar="S", help="Seconds for each claim.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -45,7 +46,7 @@ def paper(
     """Check all of the paper's claims and print the table."""
     from verified.cli.outputs import Outputs
 
-    Outputs(json, table=True, reports=report, journal=journal).run(
+    Outputs(json, table=True, reports=report, journal=journal, verbose=verbose).run(
         lambda progress: verified.paper(
             deep=deep,
             timeout=timeout,

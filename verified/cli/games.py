@@ -12,7 +12,7 @@ import verified
 from verified.cli import options
 from verified.cli.terminal import complain, print_json, say
 from verified.model.names import PROPERTIES, UTILITIES, named
-from verified.model.notation import counted, set_text
+from verified.model.notation import counted
 
 Goods = Annotated[int, Option(metavar="M", help="The number of goods.")]
 Agents = Annotated[int, Option(metavar="N", help="The number of agents.")]
@@ -74,7 +74,9 @@ def optimal(
             about = verified.paper_claims()[name].utilities.name
             say(f"  {name}: {kind} {queries} on all {about} utilities")
     if tree:
-        say("\n".join(_tree_lines(best.tree, "")))
+        from verified.engines.games.bounds import tree_lines
+
+        say("\n".join(tree_lines(best.tree)))
 
 
 @contextmanager
@@ -91,15 +93,3 @@ def _tree_json(node: Any) -> Any:
         return {"output": node if isinstance(node, bool) else list(map(list, node))}
     then = {str(value): _tree_json(child) for value, child in node.then.items()}
     return {"agent": node.agent, "ask": list(node.bundle), "then": then}
-
-
-def _tree_lines(node: Any, lead: str) -> Iterator[str]:
-    if isinstance(node, bool | tuple):
-        yield lead + (
-            ("yes" if node else "no") if isinstance(node, bool) else " | ".join(map(set_text, node))
-        )
-        return
-    yield f"{lead}ask u{node.agent}({set_text(node.bundle)})"
-    indent = " " * (len(lead) - len(lead.lstrip()) + 2)
-    for value, child in node.then.items():
-        yield from _tree_lines(child, f"{indent}{value}: ")

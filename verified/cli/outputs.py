@@ -19,10 +19,10 @@ from verified.cli.terminal import complain, print_json, print_table, progress_ba
 from verified.files.access import require_distinct, require_writable, write
 from verified.files.counterexamples import save_counterexample
 from verified.model.errors import InputError
-from verified.model.notation import counted
+from verified.reports import overview
 from verified.reports.regression import regression_test
 from verified.reports.report import Report, require_report_path, summaries
-from verified.reports.summary import HEADINGS
+from verified.reports.summary import HEADINGS, Summary
 from verified.reports.text import summary_text
 from verified.running.schedule import Progress
 
@@ -37,6 +37,7 @@ class Outputs:
     reports: Sequence[str] | None = None
     certificate: str | None = None
     journal: str | None = None
+    verbose: bool = False
 
     def run(self, work: Callable[[Progress | None], Report]) -> NoReturn:
         self._refuse_early()
@@ -51,7 +52,7 @@ class Outputs:
         if self.json:
             print_json(report.to_json())
         elif self.table:
-            _print_overview(report)
+            _print_paper(report, verbose=self.verbose)
         else:
             say("\n\n".join(summary_text(s, queries=self.queries) for s in summaries(report)))
         for note in () if self.json else report.notes:
@@ -96,8 +97,28 @@ class Outputs:
             write(self.regression, regression_test(found, self.regression))
 
 
-def _print_overview(report: Report) -> None:
-    rows = summaries(report)
+def _print_paper(report: Report, *, verbose: bool) -> None:
+    claims = summaries(report)
+    if verbose:
+        _print_every_claim(claims)
+    cells = (
+        (row.name, "Not in the paper. " * row.beyond + row.about, row.established)
+        for row in overview.rows(claims)
+    )
+    print_table(dict(zip(overview.HEADINGS, (None, 5, 4), strict=True)), cells, lines=False)
+    trouble = (s for s in claims if s.surprising and not verbose)
+    say(
+        "\n".join(
+            [
+                "",
+                *(f"{s.claim}: {n}" for s in trouble for n in s.notes),
+                *overview.closing_lines(claims),
+            ]
+        )
+    )
+
+
+def _print_every_claim(rows: list[Summary]) -> None:
     print_table(
         dict(zip(HEADINGS[1:], (9, 4, 9, 4), strict=True)),
         (
@@ -109,7 +130,4 @@ def _print_overview(report: Report) -> None:
         textwrap.fill, width=shutil.get_terminal_size().columns, subsequent_indent="  "
     )
     notes = [wrapped(f"{each.claim}: {note}") for each in rows for note in each.notes]
-    surprises = sum(each.surprising for each in rows)
-    agreed = f"{surprises} NOT as recorded" if surprises else "each as its spec records"
-    say("\n".join(["", *notes, f"{counted(len(rows), 'verdict')}, {agreed}."]))
-    say("`verified check CLAIM` shows a refuted claim's counterexample.")
+    say("\n".join(["", *notes, ""]))

@@ -9,7 +9,13 @@ from contextlib import contextmanager
 
 from verified.model.notation import printable
 
-_COLOURS = {"proved": "green", "holds": "green", "refuted": "red", "unknown": "yellow"}
+_COLOURS = {
+    "proved": "green",
+    "holds": "green",
+    "refuted": "red",
+    "false": "red",
+    "unknown": "yellow",
+}
 _WIDTH_OF_FILES = 160
 
 
@@ -25,14 +31,16 @@ def print_json(document: object) -> None:
     print(json.dumps(document, indent=1))
 
 
-def print_table(widths: Mapping[str, int], rows: Iterable[Sequence[str]]) -> None:
+def print_table(
+    widths: Mapping[str, int | None], rows: Iterable[Sequence[str]], *, lines: bool = True
+) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
     columns = (Column(heading, overflow="fold", ratio=share) for heading, share in widths.items())
-    table = Table(*columns, box=box.HORIZONTALS, show_lines=True, show_edge=False, pad_edge=False)
+    table = Table(*columns, box=box.HORIZONTALS, show_lines=lines, show_edge=False, pad_edge=False)
     table.expand = True
     for row in rows:
         table.add_row(*(Text(printable(c), _COLOURS.get(c.partition(" ")[0], "")) for c in row))

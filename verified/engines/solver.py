@@ -79,13 +79,15 @@ class Restarting:
 
     def __init__(self) -> None:
         self.calls = 0
+        self.hasty = False
+        """While this is set, a question gets one short start."""
         self.script: Script
         self._scripts: dict[tuple[int, bool], Script] = {}
 
     def satisfiable(self, commands: str, *, nonlinear: bool = False, starts: int = STARTS) -> bool:
         """Commands that declare all they need, and end in one `check-sat`."""
         self.calls += 1
-        for start in range(starts):
+        for start in [-1] if self.hasty else range(starts):
             used = self._scripts.pop((start, nonlinear), None)
             self.script, opening = used or _start(start, nonlinear), "(pop)" * bool(used)
             complete = nonlinear and start % 2 == 0
@@ -93,7 +95,7 @@ class Restarting:
             try:
                 answer = self.script.satisfiable(f"{opening}(push){asked}")
             except Undecided as reason:
-                if start + 1 == starts or "keyboard" in str(reason):
+                if start + 1 in (0, starts) or "keyboard" in str(reason):
                     raise
             else:
                 self._scripts[start, nonlinear] = self.script
@@ -102,11 +104,12 @@ class Restarting:
 
 
 def _start(start: int, nonlinear: bool = False) -> Script:
+    steps, start = _FIRST_STEPS << start // 2 if start >= 0 else _FIRST_STEPS // 10, max(start, 0)
     # Nearly every atom matters to these questions. The two simplex solvers take turns.
     options = {"smt.relevancy": 0, "smt.arith.solver": 6 if start % 2 or nonlinear else 2}
     if nonlinear:  # z3 counts too few of its steps on polynomials for a limit on those to work.
         options |= {"timeout": 300 << start, "nlsat.seed": start, "nlsat.shuffle_vars": start > 2}
-    return Script({**options, "smt.random_seed": start, "rlimit": _FIRST_STEPS << start // 2})
+    return Script({**options, "smt.random_seed": start, "rlimit": steps})
 
 
 def _parse(text: str) -> Any:

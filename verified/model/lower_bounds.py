@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, partial
 from typing import Protocol
 
 from verified.model.bundle import Allocation, Bundle
+from verified.model.claims import Claim, always
 from verified.model.classes import UtilityClass
 from verified.model.properties import Property
 from verified.model.set_functions import StoredUtility
@@ -42,9 +44,18 @@ class LowerBound:
     """Makes an adversary for m goods and n agents."""
     opponents: tuple[Callable[..., object], ...] = ()
     """Correct algorithms for the task, which the adversary must force to the bound."""
+    game: Callable[..., bool] | None = None
+    """For `prove`: given `queries`, agents and goods, whether all who ask less are fooled."""
 
     def applies_to(self, goods: int) -> bool:
         return goods in self.goods
+
+    @cached_property
+    def as_game(self) -> Claim:
+        """The claim that the adversary always wins. If that is false, the bound may yet be true."""
+        assert self.game is not None
+        stated = always(id=self.id, agents=self.agents, utilities=self.utilities)
+        return stated(partial(self.game, self.queries))
 
     def functions(self, agents: int) -> int:
         return 1 if self.identical else agents

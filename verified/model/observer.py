@@ -73,6 +73,10 @@ class Observer:
     def choose(self, options: Sequence[int]) -> int:
         return options[0]
 
+    def partition(self, goods: Any, parts: int) -> Any:
+        owned = [(good, self.choose(range(parts))) for good in self.bundle(goods)]
+        return tuple(Bundle(g for g, owner in owned if owner == k) for k in range(parts))
+
     def best(self, options: Sequence[Any], key: Callable[[Any], Any]) -> int:
         """The place of any option with the greatest key."""
         keys = list(map(self.read(key), options))

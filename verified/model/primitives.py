@@ -77,6 +77,11 @@ def choose(options: Iterable[_T]) -> _T:
     return listed[current.get().choose(range(len(listed)))]
 
 
+def choose_partition(goods: Bundle, parts: int) -> tuple[Bundle, ...]:
+    """Any way to split the goods into so many bundles. `prove` follows it for every m."""
+    return current.get().partition(goods, parts)  # type: ignore[no-any-return]
+
+
 class Subroutine(Generic[_P, _T]):
     def __init__(self, function: Callable[_P, _T]) -> None:
         self.function: Callable[..., _T] = function

@@ -9,6 +9,8 @@ from functools import cache
 from itertools import takewhile
 from types import CodeType
 
+from verified.model.errors import Undecided
+
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _ALGORITHMS = tuple(_PACKAGE + folder + os.sep for folder in ("algorithms", "specs", "smt"))
 
@@ -48,7 +50,7 @@ def describe_error(error: BaseException) -> str:
     line = _innermost(reversed(frames))
     try:
         message = str(error)
-    except Exception:
+    except (Exception, Undecided):  # It may hold a symbolic value.
         message = ""
     return type(error).__name__ + (f": {message}" if message else "") + (line and f" ({line})")
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Verdict
+from verified.reports import overview
 from verified.reports.drawings import envy_graph, goods_on_a_line, queries_plot
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import HEADINGS, Summary
@@ -22,6 +23,7 @@ _STYLE = """<style>
 .verified .proved, .verified .holds, .verified .tested { color: #1a8a4a; }
 .verified .refuted { color: #d6402f; }
 .verified .unknown, .verified .vacuous { color: #b7791f; }
+.verified tr > th:first-child { white-space: nowrap; }
 .verified .verdict { font-weight: 600; }
 .verified .figures { display: flex; flex-wrap: wrap; gap: 1em 2em; align-items: end; }
 .verified figure { margin: 0; max-width: 100%; }
@@ -44,7 +46,7 @@ def page(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
 
 
 def fragment(summaries: Sequence[Summary]) -> str:
-    parts = [_table(summaries)]
+    parts = [*_overview(summaries), _table(summaries)]
     notes = [f"{each.claim}: {note}" for each in summaries for note in each.notes]
     notes += [
         f"{s.claim}: the proof rests on {', '.join(s.rests_on)}" for s in summaries if s.rests_on
@@ -64,6 +66,19 @@ def fragment(summaries: Sequence[Summary]) -> str:
         )
         parts.append(f'<div class="figures">{"".join(plots)}</div>')
     return f'{_STYLE}<div class="verified">' + "\n".join(parts) + "</div>"
+
+
+def _overview(summaries: Sequence[Summary]) -> list[str]:
+    rows = [
+        f"<tr>{_tag('th', row.name)}{_tag('td', 'Not in the paper. ' * row.beyond + row.about)}"
+        f'<td class="{row.verdict}">{_text(row.established)}</td></tr>'
+        for row in overview.rows(summaries)
+    ]
+    if not rows:
+        return []
+    table = f"<table><tr>{_tags('th', overview.HEADINGS)}</tr>{''.join(rows)}</table>"
+    closing = _tags("p", overview.closing_lines(summaries)[:1])
+    return [f'<div class="wide">{table}</div>', closing, "<h2>Every claim</h2>"]
 
 
 def _table(summaries: Sequence[Summary]) -> str:

@@ -11,12 +11,14 @@ from typing import Any
 
 from verified.files.access import PathLike, require_writable, write
 from verified.files.results import results_json
+from verified.model.claims import Claim
 from verified.model.errors import InputError
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports import html, latex, markdown
 from verified.reports.summary import Summary
 from verified.reports.text import summary_text
+from verified.running.catalogue import statements
 from verified.running.loading import Statement
 
 _FORMATS = {".html": html.page, ".tex": latex.latex, ".md": markdown.markdown}
@@ -87,13 +89,15 @@ def summaries(report: Report) -> list[Summary]:
     groups: dict[str, list[Result]] = {}
     for result in report.results:
         groups.setdefault(result.claim, []).append(result)
+    places = {name: k for k, name in enumerate(statements())} if report._expected else {}
     return [
         Summary(
             claim,
             report._claims[claim].about,
             tuple(results),
             report._expected.get(claim),
-            report._claims[claim].goods,
+            report._claims[claim].goods if isinstance(report._claims[claim], Claim) else None,
+            places.get(claim),
         )
         for claim, results in groups.items()
     ]

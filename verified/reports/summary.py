@@ -19,6 +19,8 @@ class Summary:
     expected: Verdict | None = None
     goods: range | None = None
     """The numbers of goods that the claim is about, if it names any."""
+    place: int | None = None
+    """Where it comes among the statements of the paper, if it is one and the paper is checked."""
 
     @property
     def every_m(self) -> str:

@@ -28,6 +28,10 @@ def listings() -> dict[str, Listing]:
     return {listing.claim.id: listing for module in modules for listing in module.LISTED}
 
 
+def statements() -> tuple[str, ...]:
+    return tuple(_package("specs").STATEMENTS)
+
+
 def listing_of(claim: Claim | LowerBound) -> Listing | None:
     """The entry of this very claim. A user's claim may have the same id, and has none."""
     listing = listings().get(claim.id)

@@ -42,7 +42,10 @@ class Evidence:
                 raise InputError(str(reason)) from None
         if self.certificate is not None:
             require_writable(self.certificate)
-        scripted = any(j.engine in _WITH_SCRIPTS and isinstance(j.found.claim, Claim) for j in jobs)
+        scripted = any(
+            j.engine in _WITH_SCRIPTS and (j.goods is None or isinstance(j.found.claim, Claim))
+            for j in jobs
+        )
         if (self.smtlib is not None or self.cross_check) and not scripted:
             raise InputError(
                 "--smtlib and --cross-check are for `prove`, `merged` and algorithms' encodings"

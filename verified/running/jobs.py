@@ -203,19 +203,16 @@ def _at_once(job: Job) -> Result | None:
 
         assert isinstance(claim, Claim) and goods is not None
         return look_further(claim, agents, job.least, goods, job.seed)
+    if goods is not None and not claim.applies_to(goods):
+        return job.result(Verdict.VACUOUS, f"the claim is not about m = {goods}")
+    if isinstance(claim, LowerBound):
+        from verified.running.lower_bounds import settle
+
+        return settle(claim, job.result(Verdict.UNKNOWN), scripts=job.evidence)
     if goods is None:
         from verified.engines.reader import prove
 
-        assert isinstance(claim, Claim)
         return prove(claim, agents, scripts=job.evidence)
-    if not claim.applies_to(goods):
-        return job.result(Verdict.VACUOUS, f"the claim is not about m = {goods}")
-    if isinstance(claim, LowerBound):
-        from verified.engines import games
-
-        if job.engine == "adversary":
-            return games.check_adversary(claim, agents, goods)
-        return games.check(claim, catalogue.game_encodings()[claim.id], agents, goods)
     if job.engine == "encoding":
         from verified.engines.encoding import check
 

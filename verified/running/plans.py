@@ -92,9 +92,14 @@ def _recast(utility: Any, goods: int, claim: Claim) -> Any:
 
 
 def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
-    if isinstance(found.claim, LowerBound):
-        raise InputError(f"{found.claim.id} is a lower bound; `check` it for some numbers of goods")
-    _require_meaning(found.claim)
+    claim = found.claim
+    if isinstance(claim, Claim):
+        _require_meaning(claim)
+    elif claim.game is None:
+        raise InputError(
+            f"{claim.id} is a lower bound whose adversary is no loop with an invariant; "
+            "`check` it for some numbers of goods"
+        )
     return [Job(found, PROVE, count, None) for count in _agents(found, agents)]
 
 

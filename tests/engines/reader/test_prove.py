@@ -87,10 +87,6 @@ def counts_down(agents, goods):
     return cut_and_choose(agents, goods)
 
 
-def loops(agents, goods):
-    return cut_and_choose(agents, Bundle(good for good in goods))
-
-
 @pytest.mark.parametrize(
     ("algorithm", "hint"),
     [
@@ -99,7 +95,6 @@ def loops(agents, goods):
         (catches_plainly, "use `.size`"),
         (pries, "`type`"),
         (counts_down, "needs `search` or `fold`"),
-        (loops, "loop over goods"),
     ],
 )
 def test_code_outside_the_fragment_is_unknown_with_a_hint(algorithm, hint):

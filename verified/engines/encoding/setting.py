@@ -13,18 +13,22 @@ from verified.engines.encoding.goods import Good, Goods, SetLike, as_goods, good
 from verified.engines.encoding.text import Encoding, Reader, Text, Valuer
 from verified.engines.encoding.unfolding import switches
 from verified.engines.encoding.unknown_values import Model, any_function, known_value, whole_up_to
+from verified.engines.paths.variables import symbolic_weights
 from verified.engines.solver import Script
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.results import Instance
 from verified.model.statements import stated
+from verified.model.values import symbolic, value_term
 from verified.terms import smtlib
 from verified.terms.evaluation import evaluate
 from verified.terms.language import (
     FALSE,
+    NOTHING,
     TRUE,
     Term,
     and_,
+    less,
     not_,
     subterms,
 )
@@ -35,7 +39,7 @@ _SMALL_TOPS = (1, 2, 3, 4, 6, 9, 20)
 
 def known_text(claim: Claim, encoding: Encoding, instance: Instance, reader: Reader) -> Text:
     values = [partial(known_value, instance.utility_of(i)) for i in range(instance.agents)]
-    agents = [_valuer(value, instance.goods) for value in values]
+    agents = _weighted([_valuer(value, instance.goods) for value in values], instance.weights)
     return Text(reader, encoding, claim.utilities, agents, instance.goods, instance.designated)
 
 
@@ -52,7 +56,9 @@ class Setting:
             for agent in range(claim.functions(agents))
         ]
         valuers = [_valuer(function.value, goods) for function in self.functions]
-        self.agents = [valuers[agent % len(valuers)] for agent in range(agents)]
+        self._weights = [value_term(each) for each in symbolic_weights(claim, agents)]
+        people = [valuers[agent % len(valuers)] for agent in range(agents)]
+        self.agents = _weighted(people, list(map(symbolic, self._weights)))
         singles = [as_goods([good], goods) for good in range(goods)]
         self._designated: list[Goods] = [
             merged(first_true(switches(f"designated good {k}", goods, -1)), singles)
@@ -60,6 +66,7 @@ class Setting:
         ]
         line = Bundle(range(goods))
         self.assumed = and_(
+            *(less(NOTHING, each) for each in self._weights),
             *(left.disjoint(right) for left, right in combinations(self._designated, 2)),
             *(stated(claim.utilities.obeys_axioms, valuer, line) for valuer in valuers),
             stated(claim.assumed, self.agents, line, [good_of(each) for each in self._designated]),
@@ -102,6 +109,7 @@ class Setting:
         """An instance and choices for which `formula` holds, in small integers if there are any."""
         facts, definitions, variables = self.background(formula)
         unknowns = [term for each in self.functions for term in each.unknowns(variables)]
+        unknowns += self._weights
         limits = [[whole_up_to(term, top) for term in unknowns] for top in _SMALL_TOPS]
         for limit in [*limits, []]:
             if self._satisfiable([*facts, *definitions, *limit, formula], text := smtlib.Text()):
@@ -110,11 +118,15 @@ class Setting:
                 designated = tuple(
                     [*map(model, d.members)].index(Fraction(1)) for d in self._designated
                 )
-                return Instance(len(self.agents), self.goods, utilities, designated), model
+                weights = tuple(map(model, self._weights))
+                return Instance(
+                    len(self.agents), self.goods, utilities, designated, (), weights
+                ), model
         return None
 
     def _satisfiable(self, assertions: Sequence[Term], text: smtlib.Text | None = None) -> bool:
-        commands = f"(set-logic QF_LRA)\n{smtlib.script(assertions, text)}"
+        logic = "QF_NRA" if any(each.nonlinear for each in assertions) else "QF_LRA"
+        commands = f"(set-logic {logic})\n{smtlib.script(assertions, text)}"
         found = self.solver.satisfiable(f"(reset){commands}")
         if not found and self._keeping:
             self.refuted[assertions[-1]] = commands
@@ -124,6 +136,10 @@ class Setting:
         values = zip(text.unknowns, self.solver.values(list(map(text, text.unknowns))), strict=True)
         known = {each: bool(v) if each.sort == "Bool" else v for each, v in values}
         return lambda term: Fraction(evaluate(term, lambda _: False, known))
+
+
+def _weighted(agents: list[Valuer], weights: Sequence[Any]) -> list[Valuer]:
+    return [Valuer(a.value, w) for a, w in zip(agents, weights, strict=True)] if weights else agents
 
 
 def _valuer(value: Callable[[Goods], Any], goods: int) -> Valuer:

@@ -44,6 +44,7 @@ class Valuer:
     """An agent. Her values cost nothing; the text accounts for queries with `ask` and `search`."""
 
     value: Callable[[SetLike], Any]
+    weight: Any = 1
 
 
 class Reader(Protocol):

@@ -88,7 +88,7 @@ class Attempt:
         return Proof(
             paths=len(paths),
             solver_calls=self.ledger.solver.calls + sum(each.solver_calls for each in used),
-            rests_on=tuple(dict.fromkeys(rests_on)),
+            rests_on=tuple(dict.fromkeys([*rests_on, *run.trusted])),
             audit=Audit(tuple(lemmas.used), run.inferred),
             scripts=tuple(dict.fromkeys([*(s for each in used for s in each.scripts), *own])),
             assumed=assumed,
@@ -138,7 +138,8 @@ class Attempt:
         known = self._proved.get(lemma)
         if known is None or known.state.changed or (self._keeping and not known.scripts):
             # Its queries are counted afresh for each caller, so its own bound is not needed.
-            bare = replace(lemma, ensures=lemma.properties)
+            kept = tuple(each for each in lemma.ensures if each not in lemma.query_bounds)
+            bare = replace(lemma, ensures=kept)
             attempt = Attempt(bare, lemma.agents[0], None, self._proved, keeping=self._keeping)
             try:
                 known = attempt.prove((*waiting, lemma))

@@ -86,6 +86,14 @@ class Reader(Run):
             int(Index(self.once("choose", Symbol("choice", low=0, high=len(options) - 1))))
         ]
 
+    def partition(self, goods: Any, parts: int) -> Any:
+        if self.path.mode.merging:
+            self.give_up("`prove` cannot follow a choice in a statement or in the test of a search")
+        whole, self.path.chose = self.bundle(goods)._shape, True
+        shapes, facts = self.once(whole, partial(calls.unknown_parts, self, "part", whole, parts))
+        self.path.facts += facts
+        return tuple(map(Line, shapes))
+
     def search(self, first: int, last: int, test: Callable[[int], bool]) -> int:
         return searches.search(self, first, last, test)
 

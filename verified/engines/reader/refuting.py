@@ -24,6 +24,7 @@ from verified.model.claims import Claim
 from verified.model.classes import MOST_GOODS_FOR_TABLES
 from verified.model.errors import Undecided
 from verified.model.notation import aligned
+from verified.model.observer import INVARIANT
 from verified.model.results import MOST_GOODS, Counterexample, Instance
 from verified.model.set_functions import (
     AdditiveUtility,
@@ -40,6 +41,23 @@ from verified.terms.smtlib import Text, script
 _SMALL, _LARGER = range(8), (13, 41)
 _SECONDS_FOR_A_SIZE = 3.0
 _EFFORT = {"rlimit": 200_000_000, "timeout": 20_000}
+
+
+class Sampled(BaseException):
+    """No `Undecided`, which a guess that is given up would swallow."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+
+def give_up_if_false(claim: Claim, agents: int) -> None:
+    """To find that a goal does not follow can take the solver minutes, and a sample no time."""
+    catch = Catch()
+    for goods in filter(claim.applies_to, (*_SMALL, *_LARGER)):
+        with suppress(Undecided):
+            catch.cast(claim, agents, goods, 0.02)
+    if catch.counterexample is not None and catch.counterexample.failed != INVARIANT:
+        raise Sampled(catch.counterexample.instance)
 
 
 def on_samples(attempt: Attempt, proof: Proof, seconds: float) -> Catch:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import count
+from itertools import count, pairwise
 from typing import Any, NoReturn
 
 from verified.engines.concrete import ALGORITHM_ERRORS, NOT_REPEATABLE
@@ -74,6 +74,7 @@ class Run(Observer):
         self._lazy = claim.always and is_readable(claim.algorithm)
         self.stuck = 0
         self.searched = False
+        self.trusted: dict[str, None] = {}
         self.numbered = False
         """Whether goods have been used as numbers, so that the line must be 0..m-1."""
 
@@ -177,6 +178,18 @@ class Run(Observer):
             self.give_up(f"`prove` knows {what} only on the line of the claim itself")
         self.numbered = self.numbered or not self.path.mode.stating
 
+    def blocks_of(self, asked: Shape) -> int:
+        """At most how many blocks it has. If it may have too many, it is owed that it has not."""
+        most = self.claim.block_bound
+        if most is None or asked.blocks <= most or not self.path.mode.owing:
+            return asked.blocks
+        starts = [Symbol(f"start_of_block_{k}")() for k in range(most + 1)]
+        apart = (terms.less(a, b) for a, b in pairwise(starts))
+        begin = (terms.and_(asked.has(g), terms.not_(asked.has(g - 1))) for g in starts)
+        goal = self.formulas.setdefault(asked, terms.not_(terms.and_(*apart, *begin)))
+        self.require(f"no query has more than {most} blocks", goal)
+        return most
+
     def _value_term(self, function: int, shape: Shape) -> Term:
         if self.sums:
             return shapes.total(shape, self.sums[function])
@@ -199,7 +212,7 @@ class Run(Observer):
             term, cost = self.value_term(function, shape), self.path.cost
             if not self.path.mode.stating:
                 cost.asked.add(term)
-                cost.blocks = max(cost.blocks, shape.blocks)
+                cost.blocks = max(cost.blocks, self.blocks_of(shape))
                 if shape.size.high <= 1:
                     cost.singles[term] = function
             return symbolic(term)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 from verified.engines import net
 from verified.engines.inspection import reachable
@@ -33,6 +34,7 @@ _proved: dict[Claim, Proof] = {}
 
 def prove(claim: Claim, agents: int, *, scripts: bool = False) -> Result:
     attempt, start = Attempt(claim, agents, None, _proved, keeping=scripts), time.monotonic()
+    attempt.ledger.if_it_drags.append(partial(refuting.give_up_if_false, claim, agents))
     result, proof = _tried(attempt, Result(claim.id, "prove", agents, None, Verdict.PROVED))
     if proof is None:
         return result
@@ -71,6 +73,9 @@ def _tried(attempt: Attempt, passed: Result) -> tuple[Result, Proof | None]:
         proof = attempt.prove()
     except Undecided as undecided:
         return _failure(attempt, failed, undecided), None
+    except refuting.Sampled as sampled:
+        found = refuting.among_few_goods(claim, passed.agents) or shrunk(claim, sampled.instance)
+        return replace(failed, verdict=Verdict.REFUTED, counterexample=found), None
     if proof is None:
         return replace(
             failed, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions"

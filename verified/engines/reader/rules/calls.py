@@ -136,16 +136,11 @@ def _promised(
     run: Run, known: Lemmas, lemmas: list[Claim], agent: Agent, line: Line, *goods: Good
 ) -> tuple[list[Shape], list[Term], Cost]:
     count, whole, name = lemmas[0].agents[0], line._shape, lemmas[0].__name__
-    agents, sums = [Agent(agent.value) for _ in range(count)], run.sums
-    facts = []
+    agents, facts = [Agent(agent.value) for _ in range(count)], list[Term]()
     if any(known.proved[lemma].keeps_order for lemma in lemmas):
         parts = any_blocks(name, whole, count)
     else:
-        parts = any_partition(name, whole, count, sums)
-        facts.append(terms.equal(sum((each.size for each in parts), terms.ZERO), whole.size))
-        for of_one in sums:
-            values = (shapes.total(part, of_one) for part in parts)
-            facts.append(terms.equal(sum(values, terms.NOTHING), shapes.total(whole, of_one)))
+        parts, facts = unknown_parts(run, name, whole, count)
     outcome = Outcome(map(Line, parts), line, goods)  # type: ignore[arg-type]
     for lemma in lemmas:
         known.used[lemma] = None
@@ -162,7 +157,20 @@ def _promised(
                 continue  # It is about the line 0..m-1. To know less is always sound.
     proof = known.proved[lemmas[0]]
     known.skipped_steps.update({(name, id(step)): step for name, step in proof.skipped_steps})
-    return parts, facts, Cost(set(), proof.queries, proof.blocks + whole.blocks - 1)
+    blocks = proof.blocks + whole.blocks - 1
+    if proof.blocks == 1:
+        blocks = run.blocks_of(any_blocks("query", whole, 3)[1])
+    return parts, facts, Cost(set(), proof.queries, blocks)
+
+
+def unknown_parts(run: Run, name: str, whole: Shape, count: int) -> tuple[list[Shape], list[Term]]:
+    """Any partition of a line, and the facts that its sizes and its values add up."""
+    parts = any_partition(name, whole, count, run.sums)
+    facts = [terms.equal(sum((each.size for each in parts), terms.ZERO), whole.size)]
+    for sums in run.sums:
+        values = (shapes.total(part, sums) for part in parts)
+        facts.append(terms.equal(sum(values, terms.NOTHING), shapes.total(whole, sums)))
+    return parts, facts
 
 
 def _is_fixed(run: Run, value: Any) -> bool:

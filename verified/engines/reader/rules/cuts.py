@@ -48,11 +48,11 @@ class Loop(NamedTuple):
     def measure(self) -> Any:
         """The value of `decreases`, whose queries are free."""
         decreases, path = self.promise and self.promise()[1], running().path
-        paid, path.cost = path.cost, costs.Cost()
+        mode, path.mode = path.mode, replace(path.mode, stating=True)
         try:
             return decreases and running().read(decreases)()
         finally:
-            path.cost = paid
+            path.mode = mode
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,14 @@ class Cut:
                 if not self.forms.covers(path.result[1]) and self.forms.admit(path.result[1]):
                     break
         site = self.loop.body.__code__.co_filename, self.loop.line
-        self.inferred = inference.Inferred(self.run, self._watched(), self._entered, entry, site)
+        self.inferred = inference.Inferred(
+            self.run,
+            self._watched(),
+            self._entered,
+            entry,
+            site,
+            hasty=self.loop.promise is not None,
+        )
         self.inferred.keep_inductive(rounds, self.turn)
         if not self.run.path.mode.rehearsing:
             self.inferred.record()
@@ -213,14 +220,24 @@ class Cut:
         """Either each round pays for all that it asks, or a bundle is paid for when it is made."""
         run, plain = self.run, [path.cost for _, path in rounds]
 
-        def held(state: State) -> set[Term]:
-            lines = [x._shape for x in leaves_of(state) if type(x) is Line and x is not MOVED]
+        def values_in(nodes: Any) -> set[Term]:
+            lines = [x._shape for x in leaves_of(nodes) if type(x) is Line and x is not MOVED]
             return {
                 run.value_term(f, x)
                 for f in range(run.functions)
                 for x in lines
                 if x.size is not ZERO
             }
+
+        used = {
+            k
+            for start, p in rounds
+            for k, node in enumerate(start)
+            if values_in(node) & p.cost.asked
+        }
+
+        def held(state: State) -> set[Term]:
+            return values_in(tuple(node for k, node in enumerate(state) if k in used))
 
         prepaid = [
             replace(

@@ -21,6 +21,7 @@ from verified.engines.reader.values.numbers import Good, Index, index
 from verified.model import conditions
 from verified.model.bundle import Bundle
 from verified.model.conditions import Condition, as_term, condition, negated
+from verified.model.piles import Pile, take_best
 from verified.model.source import describe_error, is_machinery
 from verified.terms import language as terms
 
@@ -112,6 +113,16 @@ def _extreme(plain: Any, sign: int, *items: Any, key: Any = None, **default: Any
     return over.best(each, key or _itself, sign, error, *default.values())
 
 
+def _take_best(agent: Any, pile: Any) -> Any:
+    run = running()
+    good = _extreme(max, 1, pile, key=lambda good: agent.value([good]))
+    pile.remove(good)
+    asker = [each.value for each in run.agents].index(agent.value)
+    run.path.cost.tables |= {asker % run.functions}
+    run.trusted["the contract of take_best"] = None
+    return good
+
+
 def _itself(element: Any) -> Any:
     return element
 
@@ -187,6 +198,8 @@ _MEANINGS: dict[int, Callable[..., Any]] = {
     id(function): meaning
     for function, meaning in (
         (len, _len),
+        (Pile, partial(_collect, "List")),
+        (take_best, _take_best),
         (list, partial(_collect, "List")),
         (set, partial(_collect, "Set")),
         (max, partial(_extreme, max, 1)),

@@ -85,8 +85,17 @@ def _leaves(state: State, part: Any) -> Iterator[Any]:
 
 class Inferred:
     def __init__(
-        self, run: Run, variables: Watched, entered: Entered, entry: State, site: Site
+        self,
+        run: Run,
+        variables: Watched,
+        entered: Entered,
+        entry: State,
+        site: Site,
+        *,
+        hasty: bool,
     ) -> None:
+        """It is `hasty` if the user has given an invariant, so that only the obvious is missing."""
+        self._hasty = hasty
         self._run, self._watched, self._entered = run, variables, entered
         self.names = [name for name, _ in variables.bundles + variables.numbers + variables.values]
         self._views: dict[object, View] = {}
@@ -103,12 +112,17 @@ class Inferred:
     def _shows(self, guess: Guess, *owed: Obligation) -> bool:
         """A guess gets little effort, for most are false or needless."""
         hard = guess[0] == "ensured" or not self._run.sums
+        self._run.ledger.solver.hasty = self._hasty
         try:
             return not any(each.goal.nonlinear for each in owed) and self._run.ledger.shows(
                 *owed, efforts=EFFORTS[: -1 if hard else 3]
             )
-        except Undecided:
+        except Undecided as reason:
+            if "keyboard" in str(reason):
+                raise
             return False
+        finally:
+            self._run.ledger.solver.hasty = False
 
     def keep_inductive(self, rounds: Sequence[tuple[State, Path]], turn: Term) -> None:
         """Drop each guess that some round does not keep, until all that are left are kept."""

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, permutations, product
+from itertools import permutations, product
 
 from verified.engines.reader.lines.shapes import weight
 from verified.engines.symbolic.theory import within_levels
@@ -182,19 +182,13 @@ class Question:
         if term.op == "apply" and term.data.axioms:
             yield from term.data.axioms(term, self._functions)
         elif term.op == "search":
-            first, last, test = term.args
-            contract = search_contract(first, last, term, partial(body_at, term))
-            yield from islice(contract, 1 if test.functions & ~self._functions else None)
+            first, last, _ = term.args
+            yield from search_contract(first, last, term, partial(body_at, term), self._functions)
             if self._all is not None:
                 yield _bisected(term, len(self._all))
         elif term.op == "the":
             self._goods[term] = None
-            known = (
-                f
-                for f in terms.conjuncts(body_at(term, term))
-                if not f.functions & ~self._functions
-            )
-            yield implies(term.args[0], and_(*known))
+            yield implies(term.args[0], _about(body_at(term, term), self._functions))
         elif term.op == "detail" and self._effort.thorough:
             yield terms.ite(term, term.args[0], not_(term.args[0]))
         elif term.op in ("block", "set"):
@@ -265,11 +259,16 @@ class Question:
 
 
 def search_contract(
-    first: Term, last: Term, found: Term, passes: Callable[[Term], Term]
+    first: Term, last: Term, found: Term, passes: Callable[[Term], Term], functions: int = -1
 ) -> Iterator[Term]:
     yield and_(at_least(found, first), or_(at_least(last, found), equal(found, first)))
-    yield implies(less(found, last), passes(found))
-    yield implies(less(first, found), not_(passes(found - 1)))
+    yield implies(less(found, last), _about(passes(found), functions))
+    yield implies(less(first, found), _about(not_(passes(found - 1)), functions))
+
+
+def _about(fact: Term, functions: int) -> Term:
+    """As much of a fact as concerns only these utility functions."""
+    return and_(*(each for each in terms.conjuncts(fact) if not each.functions & ~functions))
 
 
 def _bisected(search: Term, goods: int) -> Term:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
@@ -11,7 +12,7 @@ from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
 from verified.terms.smtlib import Text, script
 
-_TOGETHER = 32
+_TOGETHER, _DRAGS = 32, 3.0
 _STARTS_WITH_PRODUCTS = 4
 
 
@@ -45,6 +46,8 @@ class Ledger:
     def __init__(self, setting: Setting, functions: int, *, keeping: bool = False) -> None:
         self.solver, self.setting = Restarting(), setting
         self.uses = 0
+        self.if_it_drags: list[Callable[[], None]] = []
+        self._began = time.monotonic()
         self.scripts: list[tuple[str, str]] | None = [] if keeping else None
         """What was shown, and the script that z3 found unsatisfiable."""
         self._functions = (1 << functions) - 1
@@ -143,6 +146,8 @@ class Ledger:
         return False
 
     def _is_absurd(self, question: Question, name: str) -> bool:
+        if self.if_it_drags and time.monotonic() > self._began + _DRAGS:
+            self.if_it_drags.pop()()
         commands = script(question.facts, text := Text())
         try:
             # With products, to find a model is far harder than to find that there is none.

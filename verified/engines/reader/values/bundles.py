@@ -100,7 +100,8 @@ class Line(StandIn):
         removed, run = own_shape(other), running()
         if removed is None:
             rest = reduce(shapes.without_good, map(name_of, other), self._shape)
-            if isinstance(rest, Without) and not run.path.mode.merging:
+            matters = run.path.mode.merging or run.claim.block_bound is not None
+            if isinstance(rest, Without) and not matters:
                 rest = unknown.with_order_forgotten(rest, run.sums, for_good=run.fixed is None)
             return Line(rest)
         places = _part_of(self._shape, removed)

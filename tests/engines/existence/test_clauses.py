@@ -1,0 +1,139 @@
+import sys
+import zipfile
+
+import pytest
+
+import verified as v
+from verified.engines.existence import cubes, reals
+from verified.engines.existence.clauses import Clauses, can_be_clauses
+from verified.engines.existence.question import Question
+
+
+def exists(ensures, utilities=v.Monotone, agents=2, **how):
+    return v.exists(agents=agents, utilities=utilities, ensures=ensures, id="some", **how)
+
+
+def prefers(u, one, other):
+    return u.value(one) >= u.value(other)
+
+
+NoTie = v.Property("no tie", lambda a, b: a[0].value(b[0]) != a[0].value(b[1]))
+FirstHasLast = v.Property(
+    "0 has the last good", lambda a, b: len(b.goods) - 1 in b[0] or not b.goods
+)
+LastIsContent = v.Property(
+    "the last is content", lambda a, b: v.all_of(prefers(a[-1], b[-1], x) for x in b)
+)
+NOTIONS = [
+    *([each] for each in (v.EF, v.EFX, v.EF1, NoTie, v.MMS)),
+    *([v.EFX, each] for each in (v.Contiguous, v.ParetoOptimal, v.Balanced, NoTie, FirstHasLast)),
+    [v.EF1, FirstHasLast, LastIsContent],
+]
+
+
+@pytest.mark.parametrize("ensures", NOTIONS, ids=lambda each: "+".join(p.name for p in each))
+@pytest.mark.parametrize(
+    "utilities", [v.Monotone, v.Additive, v.LargerPreferred, v.UnitDemand], ids=lambda u: u.name
+)
+@pytest.mark.parametrize(("agents", "goods"), [(2, 2), (2, 4), (3, 3)])
+def test_clauses_agree_with_reals_that_assume_nothing(ensures, utilities, agents, goods):
+    claim = exists(ensures, utilities, agents)
+    question, bare = (Question(claim, agents, goods) for _ in range(2))
+    assert can_be_clauses(question)
+    bare.symmetries = {}
+    found = cubes.Cubes(Clauses(question)).explore((), None)[0].counterexample
+    assert (found is None) == (reals.search(bare)[0] is None)
+
+
+def test_only_what_is_harmless_is_assumed():
+    def assumed(*ensures, **how):
+        return " ".join(Clauses(Question(exists(ensures, agents=3, **how), 3, 3)).assumptions)
+
+    assert all(word in assumed(v.EFX) for word in ("alike", "ascend", "agents 1 and 2"))
+    assert "alike" not in assumed(NoTie) + assumed(v.ParetoOptimal)
+    assert "alike" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
+    assert "ascend" not in assumed(v.Contiguous) + assumed(FirstHasLast)
+    assert "ascend" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
+    assert "agents 1 and 2" not in assumed(LastIsContent)
+
+
+@pytest.mark.parametrize("notion", [v.PROP, v.approximate_EFX(0.5), v.EQ1])
+def test_sums_and_comparisons_across_agents_are_no_clauses(notion):
+    assert not can_be_clauses(Question(exists(notion, v.Additive), 2, 3))
+
+
+def test_an_order_that_no_sums_have_is_no_counterexample():
+    # The two sides of these four comparisons hold the same goods, so their sums are equal.
+    def cycle(agents, goods):
+        u = agents[0].value
+        pairs = [([0, 2], [3]), ([0, 3], [1, 2]), ([2, 3], [0, 4]), ([1, 4], [0, 2, 3])]
+        return v.all_of(u(a) < u(b) for a, b in pairs)
+
+    never = v.Property("never", lambda agents, b: v.implies(cycle(agents, b.goods), False))
+    assert v.check(exists(never, v.Additive, 1), goods=5).verdict == "holds"
+    assert v.check(exists(never, v.Monotone, 1), goods=5).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("ensures", "verdict"), [(v.EFX, "holds"), ([v.EFX, v.Balanced], "refuted")]
+)
+def test_cubes_cover_the_search_and_go_into_a_journal(ensures, verdict, monkeypatch, tmp_path):
+    monkeypatch.setattr(cubes, "_CONFLICTS", 20)
+    monkeypatch.setattr(cubes, "_ROUNDS", 1)
+    claim = exists(ensures, agents=3)
+    first, again = (v.check(claim, goods=5, journal=tmp_path / "j.db").results[0] for _ in range(2))
+    assert first.verdict == again.verdict == verdict
+    assert verdict == "refuted" or first.solver_calls == again.solver_calls > 5
+
+
+@pytest.fixture
+def certificate(tmp_path):
+    assert v.check(exists(v.EFX, agents=3), goods=range(3, 5), certificate=tmp_path / "proof.zip")
+    return tmp_path / "proof.zip"
+
+
+def edited(path, name, change):
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(path.with_name("new.zip"), "w") as new:
+        for each in old.namelist():
+            text = old.read(each).decode()
+            new.writestr(each, change(text) if each == name else text)
+    return path.with_name("new.zip")
+
+
+def test_a_certificate_is_rechecked_and_states_its_assumptions(certificate):
+    pytest.importorskip("drup")
+    claim = exists(v.EFX, agents=3)
+    assert "ascend" in str(v.recheck(certificate, claim)[1])
+    with pytest.raises(v.Rejected, match="does not accept"):
+        v.recheck(edited(certificate, "1.drat", lambda _: "0\n"), claim)
+    with pytest.raises(v.Rejected, match="does not accept"):
+        v.recheck(edited(certificate, "1.drat", lambda _: ""), claim)
+
+
+def test_a_certificate_of_other_clauses_is_rejected(certificate):
+    with pytest.raises(v.Rejected, match="not those of the claim"):
+        v.recheck(certificate, exists(v.EF, agents=3))
+    with pytest.raises(v.Rejected, match="not those of the claim"):
+        v.recheck(
+            edited(certificate, "0.cnf", lambda text: text + "-1 0\n"), exists(v.EFX, agents=3)
+        )
+    with pytest.raises(v.InputError, match="name the file"):
+        v.recheck(certificate)
+
+
+@pytest.mark.parametrize(("said", "accepted"), [("s VERIFIED", True), ("s NOT VERIFIED", False)])
+def test_a_checker_on_the_path_has_the_last_word(certificate, said, accepted, file, monkeypatch):
+    program = file("drat-trim", f"#!{sys.executable}\nprint({said!r})\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    if accepted:
+        assert v.recheck(certificate, exists(v.EFX, agents=3))[0].checker == "drat-trim"
+    else:
+        with pytest.raises(v.Rejected, match="drat-trim does not accept"):
+            v.recheck(certificate, exists(v.EFX, agents=3))
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize(("utilities", "goods"), [(v.Monotone, 6), (v.Additive, 7)])
+def test_efx_exists_for_three_agents(utilities, goods):
+    assert v.check(exists(v.EFX, utilities, 3), goods=goods).verdict == "holds"

@@ -1,0 +1,115 @@
+"""The proofs of Section 5 and of weighted halving, and mutants of them that are not proved."""
+
+import inspect
+from dataclasses import replace
+from functools import partial
+
+import pytest
+from hypothesis import given, strategies as st
+
+import verified as v
+from tests.helpers import additive_agents
+from verified.algorithms import envy_cycles, halving_game, many_identical, weighted_halving
+from verified.model.piles import Pile, take_best
+
+
+def mutant(module, old, new, file):
+    source = inspect.getsource(module)
+    assert old in source
+    path, names = file("mutant.py", source.replace(old, new, 1).encode()), {}
+    exec(compile(path.read_text(), str(path), "exec"), names)
+    return names
+
+
+LATE = " and goods.size < 99"
+MUTANTS = [
+    (
+        "theorem-5.1b",
+        envy_cycles,
+        "run_by_run",
+        "rest = rest[count:]",
+        "rest = rest[count + (count > 99) :]",
+    ),
+    (
+        "lemma-5.3",
+        many_identical,
+        "blocks_by_raising",
+        "if left[-1] > m:",
+        "if left[-1] > m or m > 99:",
+    ),
+    (
+        "theorem-5.4",
+        many_identical,
+        "blocks_by_search",
+        "x + 1) > goods.size",
+        "x + 1 + (goods.size > 99)) > goods.size",
+    ),
+    (
+        "weighted-halving",
+        weighted_halving,
+        "halve_by_weight",
+        "if ux * vy < vx * uy:",
+        f"if ux * vy < vx * uy{LATE}:",
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "function", "old", "new"), MUTANTS, ids=[m[0] for m in MUTANTS]
+)
+def test_a_fault_that_no_sample_shows_is_not_proved(name, module, function, old, new, file):
+    code = mutant(module, old, new, file)[function]
+    claim = replace(
+        v.paper_claims()[name], algorithm=partial(code, top=7) if "5.4" in name else code
+    )
+    [result] = v.prove(claim, agents=2, jobs=1).results
+    assert result.verdict == "unknown" or result.counterexample.instance.goods > 98
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("inside.size >= outside.size", "inside.size >= outside.size or outside.size > 999"),
+        ("hiding[pair][1]])(query)", "hiding[pair][1]])(query) + (goods.size > 999)"),
+    ],
+)
+def test_a_weaker_or_a_lying_adversary_proves_nothing(old, new, file):
+    game = mutant(halving_game, old, new, file)["fools_whoever_asks_less"]
+    assert v.prove(replace(v.paper_claims()["proposition-3.2"], game=game)).verdict == "unknown"
+
+
+@pytest.mark.parametrize(("more", "verdict"), [(1, "unknown"), (3, "refuted")])
+def test_a_bound_that_is_too_high_is_refuted_only_by_a_decision_tree(more, verdict):
+    bound = v.paper_claims()["proposition-3.2"]
+    higher = replace(
+        bound, queries=lambda m, n: bound.queries(m, n) + more * (m >= 4 + 99 * (more == 1))
+    )
+    for report in [v.prove(higher), *[v.check(higher, goods=4)] * (more > 1)]:
+        assert report.verdict == verdict
+        assert ("ask u0(" in str(report)) == (verdict == "refuted")
+
+
+def test_one_block_fewer_is_not_proved():
+    claim = v.paper_claims()["footnote-blocks-lemma-4.3"]
+    fewer = replace(claim.using[0], ensures=(v.max_blocks(4),))
+    assert v.prove(fewer).verdict != "proved"
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize(
+    "name", ["theorem-5.1b", "lemma-5.3", "theorem-5.4", "proposition-3.2", "round-robin"]
+)
+def test_cvc5_confirms(name):
+    [result] = v.prove(name, agents=2, cross_check=True).results
+    assert result.verdict == "proved" and result.cross_checked
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.booleans()), max_size=9))
+def test_take_best_keeps_its_contract(columns):
+    agents = additive_agents(*([column[i] for column in columns] for i in range(2)))
+    left, pile = list(range(len(columns))), Pile(range(len(columns)))
+    for *_, i in columns:
+        best = max(left, key=lambda good: agents[i].value([good]))
+        left.remove(best)
+        assert (take_best(agents[i], pile), sorted(pile)) == (best, left)
+    assert all(len(key) == 1 and key[0][0] == key[0][1] for a in agents for key in a.value.answers)
