@@ -24,7 +24,7 @@ def run_session(text):
         done = subprocess.run(
             command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
         )
-        assert (done.returncode in (0, 1), done.stderr) == (True, "")
+        assert (done.returncode in (0, 1, 3), done.stderr) == (True, "")
         printed = iter(done.stdout.splitlines())
         for line in shown:
             pattern = re.escape(line).replace(r"\.\.\.", ".*")

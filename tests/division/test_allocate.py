@@ -34,7 +34,7 @@ def test_the_thriftiest_algorithm_that_fits_is_taken(rows, algorithm):
 
 @pytest.mark.parametrize("algorithm", NAMES)
 def test_each_algorithm_gives_ef1_and_names_the_good_that_ends_each_envy(algorithm):
-    agents = 2 if algorithm in ("cut-and-choose", "greedy-efx") else 3
+    agents = 2 if algorithm in ("cut-and-choose", "greedy-efx", "weighted-halving") else 3
     for seed in range(10):
         rows = table(agents, 9, seed)
         if algorithm in ("three-blocks", "level-blocks", "equal-sizes"):

@@ -67,7 +67,7 @@ def test_totals_and_averages_are_left_out_with_a_note(read, content):
         "Timestamp,Your name,Points [Piano],Points [Sofa],Points [Rug]\n"
         "2026/03/01 9:14:02 AM GMT+1,Ann,50,30,20\n2026/03/02 6:40:51 PM GMT+1,Bob,10,60,30\n",
         "ID,Start time,Email,Name,Piano,Sofa,Rug\n"
-        "1,3/1/26 9:14:02,a@example.org,Ann,50,30,20\n2,3/2/26 9:15:00,b@example.org,Bob,10,60,30\n",
+        "1,3/1/26 9:14:02,a@a.test,Ann,50,30,20\n2,3/2/26 9:15:00,b@b.test,Bob,10,60,30\n",
         with_column("Zeitstempel", "01.03.2026 09:14", "02.03.2026 18:40"),
         with_column("timestamp", 1772352842, 1772473251),
     ],

@@ -97,7 +97,7 @@ def test_options_settle_what_is_ambiguous(file):
         (CLEAN.replace("800", "8%"), "use one unit"),
         (CLEAN.replace("Björn", "Ann"), "cell A3 repeats the name 'Ann' of cell A2"),
         (CLEAN.replace("Café", "Sofa"), "cell C1 repeats"),
-        (CLEAN + "Total,2000.5,2500.25\n", "cell A4 is 'Total'"),
+        (CLEAN + "Total,2000.5,2500\n", "cell A4 is 'Total'"),
         (CLEAN.partition("\n")[2], "header row seems to be missing"),
         ("a,b\n1,2\n3,4\n", "column of names seems to be missing"),
         (CLEAN.replace("Ann", '"Ann'), "line"),
@@ -115,10 +115,9 @@ def test_what_is_wrong_is_refused_with_the_cell_and_the_cause(file, content, sai
         read_valuations(file("values.csv", content))
 
 
-def test_an_unlabelled_total_is_pointed_out(file):
-    assert (
-        "is it a total?" in read_valuations(file("a.csv", CLEAN + "All,2000.5,2500.25\n")).notes[1]
-    )
+def test_a_total_that_may_be_chance_is_pointed_out(file):
+    table = file("a.csv", "agent,a,b\nAnn,1,2\nBob,2,1\nCy,3,3\n")
+    assert "is it a total?" in read_valuations(table).notes[1]
 
 
 @pytest.mark.parametrize(

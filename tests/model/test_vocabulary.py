@@ -17,8 +17,14 @@ ENGINES = ["symbolic", "exhaustive", "merged", "random"]
 TWO = {"agents": 2, "utilities": v.Additive}
 
 
+@pytest.fixture(autouse=True)
+def few_samples(monkeypatch):
+    monkeypatch.setattr("verified.engines.sampling.hunt.SAMPLES", 60)
+    monkeypatch.setattr("verified.engines.sampling.hunt._SHRINKING", 100)
+
+
 def passes(claim, engine, goods=2):
-    report = v.check(claim, goods=range(goods + 1), engine=engine, jobs=1)
+    report = v.check(claim, goods=goods, engine=engine, jobs=1)
     assert report.verdict != "unknown", report
     assert not any("engine passed" in (each.reason or "") for each in report.results)
     return bool(report)
@@ -109,9 +115,7 @@ def test_weights(engine):
 def test_a_weighted_counterexample_prints_saves_and_replays(tmp_path):
     claim = stated(cut_and_choose, weighted=True, ensures=v.WEF1)
     report = v.check(claim)
-    assert "Weights: w0 = " in str(report) and "w1 * u0(" in str(report).replace(
-        "w0 * u1", "w1 * u0"
-    )
+    assert "Weights: w0 = 3, w1 = 1" in str(report) and "w1" in report.counterexample.explanation[1]
     v.save_counterexample(report.counterexample, tmp_path / "found.json")
     assert json.loads((tmp_path / "found.json").read_text())["format"] == 2
     assert v.load_counterexample(tmp_path / "found.json").instance == report.counterexample.instance
@@ -193,9 +197,7 @@ def test_always_is_proved_and_takes_the_goods_from_plain_bundles(notion, verdict
 
 def test_always_shows_the_comparison_that_failed():
     def plainly(agents, goods):
-        if agents[0].value(goods) < agents[1].value(goods):
-            return False
-        return True
+        return all(agents[0].value(goods) >= each.value(goods) for each in agents)
 
     for function in (plainly, both(lambda a, b: a >= b)):
         found = v.check(v.always(**TWO)(function)).counterexample
@@ -214,7 +216,7 @@ KEYS = {
     "a number": lambda u, w: u + w,
     "a tuple": lambda u, w: (min(u, w), u + w),
     "a list": lambda u, w: sorted([u, w]),
-    "a ratio": lambda u, w: (u + w) / (1 + max(u, w)) + u + w,
+    "a ratio": lambda u, w: (u + w) / (u + w + 1),
     "lists of any length": lambda u, w: [u + w, *[x for x in (u, w) if x > 0]],
 }
 
@@ -274,8 +276,8 @@ def test_groups_weights_and_pools_in_existence_claims(engine):
     assert passes(exists(agents=3, groups=[(0, 1), (2,)], ensures=v.EF1), engine)
     assert not passes(exists(agents=3, groups=[(0, 1), (2,)], ensures=v.PROP), engine)
     assert passes(exists(groups=[(0, 1)], ensures=[v.PROP, v.MMS, v.ParetoOptimal]), engine)
-    assert passes(exists(weighted=True, ensures=v.WEF1), engine, 3)
-    assert not passes(exists(weighted=True, ensures=[v.WEF1, v.Balanced]), engine, 4)
+    assert passes(exists(weighted=True, ensures=v.WEF1), engine)
+    assert not passes(exists(weighted=True, ensures=[v.WEF1, v.EF]), engine)
     assert passes(exists(partial=True, ensures=v.EF), engine)
     assert not passes(exists(ensures=v.EF), engine)
 

@@ -55,7 +55,8 @@ MUTANTS = [
 
 
 @pytest.mark.parametrize(
-    ("name", "module", "function", "old", "new"), MUTANTS, ids=[m[0] for m in MUTANTS]
+    ("name", "module", "function", "old", "new"),
+    [pytest.param(*m, id=m[0], marks=[pytest.mark.deep] * (m[0] != "lemma-5.3")) for m in MUTANTS],
 )
 def test_a_fault_that_no_sample_shows_is_not_proved(name, module, function, old, new, file):
     code = mutant(module, old, new, file)[function]
@@ -69,8 +70,11 @@ def test_a_fault_that_no_sample_shows_is_not_proved(name, module, function, old,
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("inside.size >= outside.size", "inside.size >= outside.size or outside.size > 999"),
-        ("hiding[pair][1]])(query)", "hiding[pair][1]])(query) + (goods.size > 999)"),
+        ("inside.size >= outside.size", "inside.size >= 2"),
+        ("hiding[pair][1]])(query)", "hiding[pair][1]])(goods)"),
+        pytest.param(
+            ">= outside.size", ">= outside.size or outside.size > 999", marks=pytest.mark.deep
+        ),
     ],
 )
 def test_a_weaker_or_a_lying_adversary_proves_nothing(old, new, file):
@@ -78,17 +82,21 @@ def test_a_weaker_or_a_lying_adversary_proves_nothing(old, new, file):
     assert v.prove(replace(v.paper_claims()["proposition-3.2"], game=game)).verdict == "unknown"
 
 
-@pytest.mark.parametrize(("more", "verdict"), [(1, "unknown"), (3, "refuted")])
-def test_a_bound_that_is_too_high_is_refuted_only_by_a_decision_tree(more, verdict):
+def test_a_bound_that_is_too_high_is_refuted_by_a_decision_tree():
     bound = v.paper_claims()["proposition-3.2"]
-    higher = replace(
-        bound, queries=lambda m, n: bound.queries(m, n) + more * (m >= 4 + 99 * (more == 1))
-    )
-    for report in [v.prove(higher), *[v.check(higher, goods=4)] * (more > 1)]:
-        assert report.verdict == verdict
-        assert ("ask u0(" in str(report)) == (verdict == "refuted")
+    higher = replace(bound, queries=lambda m, n: bound.queries(m, n) + 3)
+    for report in (v.prove(higher), v.check(higher, goods=4)):
+        assert (report.verdict, "this algorithm needs only" in str(report)) == ("refuted", True)
+    assert "ask u0(" in str(report)
 
 
+def test_a_true_bound_that_the_adversary_cannot_show_is_not_accused():
+    bound = v.paper_claims()["proposition-3.2"]
+    exact = replace(bound, queries=lambda m, n: bound.queries(m, n) + (m == 8))
+    assert v.prove(exact).verdict == "unknown"
+
+
+@pytest.mark.deep
 def test_one_block_fewer_is_not_proved():
     claim = v.paper_claims()["footnote-blocks-lemma-4.3"]
     fewer = replace(claim.using[0], ensures=(v.max_blocks(4),))

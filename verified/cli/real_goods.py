@@ -170,7 +170,7 @@ def _print_division(division: Division, valuations: Valuations, bundles: Allocat
     whole = division.table_size
     table = f"{len(bundles)} x (2^{len(valuations.goods)} - 1)" if whole is None else f"{whole:,}"
     queries = counted(division.queries, "query", "queries")
-    checked = f" ({division.claim})" * bool(division.claim)
+    checked = f" ({division.claim})" * (division.claim not in ("", division.algorithm))
     lines += ["", f"{division.algorithm}{checked}: {queries}, of a table of {table} values"]
     shares = " : ".join(map(decimal_text, valuations.weights[:_MOST_ENVIES]))
     shares += " : ..." * (len(bundles) > _MOST_ENVIES)

@@ -116,7 +116,7 @@ class _Reader(Observer):
             deciding = formula.args
             if formula.op == "and":
                 deciding = tuple(p for p in formula.args if self.at(p) == self.at(formula))
-            for each in _in_reading_order(deciding):
+            for each in deciding:
                 yield from self.reasons(each)
 
 
@@ -146,12 +146,3 @@ def _text(term: Term) -> str:
     atoms, constant = terms.summands(term)
     parts = [("" if k == 1 else "-" if k == -1 else f"{k} ") + _text(atom) for k, atom in atoms]
     return " + ".join(parts + [str(constant)] * bool(constant)).replace("+ -", "- ")
-
-
-def _in_reading_order(parts: Sequence[Term]) -> list[Term]:
-    """`some_good` tries the last good first, but a reader expects the goods to ascend."""
-    bare = [part.args[0] if part.op == "not" else part for part in parts]
-    labels = [part.data if part.op == "labelled" else "" for part in bare]
-    if not all(label.startswith("good ") for label in labels):
-        return list(parts)
-    return [parts[k] for k in sorted(range(len(parts)), key=lambda k: (len(labels[k]), labels[k]))]

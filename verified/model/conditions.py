@@ -106,8 +106,8 @@ def some_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
     if current.get().brief and line.size > 3:
         omitted = condition(make("omitted", BOOL, next(_omissions), ()))
         return any_of([test(line[-1]), test(line[0]), omitted])
-    ends_first = itertools.chain(line[-1:], line[:-1])
-    return any_of(labelled(f"good {good}", test(good)) for good in ends_first)
+    goods = line if current.get().explaining else itertools.chain(line[-1:], line[:-1])
+    return any_of(labelled(f"good {good}", test(good)) for good in goods)
 
 
 def every_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:

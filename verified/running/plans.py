@@ -16,6 +16,7 @@ from verified.model.lower_bounds import LowerBound
 from verified.model.named_values import Valuations
 from verified.model.names import nearest
 from verified.model.notation import span_text
+from verified.model.observer import INVARIANT
 from verified.model.properties import require_meaning
 from verified.model.results import MOST_AGENTS, MOST_GOODS, Instance
 from verified.model.set_functions import AdditiveUtility, TableUtility
@@ -174,7 +175,7 @@ def _require_meaning(claim: Claim) -> None:
     # A mistyped name of a step would check nothing, and the claim would hold.
     stated = marks(claim)[1]
     for name in sorted(claim.steps or ()):
-        if name not in stated:
+        if name not in stated and name != INVARIANT:
             raise InputError(f'{claim.id} has no step "{name}"{nearest(name, stated)}')
 
 

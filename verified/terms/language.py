@@ -59,7 +59,8 @@ class Term:
     def __init__(self, op: str, sort: str, data: Any, args: tuple[Term, ...]) -> None:
         self.op, self.sort, self.data, self.args = op, sort, data, args
         # Values are ordered by what they stand for, so that every process writes a sum alike.
-        self.rank = (0, data) if op == "value" else (1, next(_serials))
+        weight = op == "value" and type(data[1]) is int and data[1] < 0
+        self.rank = (-weight, data) if op == "value" else (1, next(_serials))
         self.constant: Any = data[1] if op == "sum" and not args else None
         """Its value if it is a number, else None."""
         self.low, self.high = _bounds(op, data, args) if sort == INT else (-inf, inf)
@@ -121,7 +122,7 @@ def entitlement(agent: int, functions: int) -> Term:
 def is_positive(term: Term) -> bool:
     """Whether it is built from weights alone, by sums and products."""
     if term.op == "value":
-        return type(term.data[1]) is int and term.data[1] < 0
+        return term.rank[0] < 0
     if term.op == "sum" and (min(term.data[0], default=term.data[1]) <= 0 or term.data[1] < 0):
         return False
     return term.op in ("sum", "product") and all(map(is_positive, term.args))

@@ -35,7 +35,14 @@ NOTIONS = [
 @pytest.mark.parametrize(
     "utilities", [v.Monotone, v.Additive, v.LargerPreferred, v.UnitDemand], ids=lambda u: u.name
 )
-@pytest.mark.parametrize(("agents", "goods"), [(2, 2), (2, 4), (3, 3)])
+@pytest.mark.parametrize(
+    ("agents", "goods"),
+    [
+        (2, 3),
+        pytest.param(2, 4, marks=pytest.mark.deep),
+        pytest.param(3, 3, marks=pytest.mark.deep),
+    ],
+)
 def test_clauses_agree_with_reals_that_assume_nothing(ensures, utilities, agents, goods):
     claim = exists(ensures, utilities, agents)
     question, bare = (Question(claim, agents, goods) for _ in range(2))
@@ -52,14 +59,14 @@ def test_only_what_is_harmless_is_assumed():
     assert all(word in assumed(v.EFX) for word in ("alike", "ascend", "agents 1 and 2"))
     assert "alike" not in assumed(NoTie) + assumed(v.ParetoOptimal)
     assert "alike" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
-    assert "ascend" not in assumed(v.Contiguous) + assumed(FirstHasLast)
+    assert "ascend" not in assumed(v.EFX, v.Contiguous) + assumed(v.EFX, FirstHasLast)
     assert "ascend" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
     assert "agents 1 and 2" not in assumed(LastIsContent)
 
 
 @pytest.mark.parametrize("notion", [v.PROP, v.approximate_EFX(0.5), v.EQ1])
 def test_sums_and_comparisons_across_agents_are_no_clauses(notion):
-    assert not can_be_clauses(Question(exists(notion, v.Additive), 2, 3))
+    assert not can_be_clauses(Question(exists(notion, v.Additive, 3), 3, 3))
 
 
 def test_an_order_that_no_sums_have_is_no_counterexample():
@@ -78,6 +85,7 @@ def test_an_order_that_no_sums_have_is_no_counterexample():
     ("ensures", "verdict"), [(v.EFX, "holds"), ([v.EFX, v.Balanced], "refuted")]
 )
 def test_cubes_cover_the_search_and_go_into_a_journal(ensures, verdict, monkeypatch, tmp_path):
+    monkeypatch.setattr(cubes, "_FEW_GOODS", 0)
     monkeypatch.setattr(cubes, "_CONFLICTS", 20)
     monkeypatch.setattr(cubes, "_ROUNDS", 1)
     claim = exists(ensures, agents=3)

@@ -162,8 +162,8 @@ def _simpler(instance: Instance) -> Iterator[Instance]:
     free, utilities = replace(instance, choices=()), instance.utilities
     for good in (g for g in reversed(range(instance.goods)) if g not in instance.designated):
         designated = tuple(each - (each > good) for each in instance.designated)
-        rest = tuple(_without(each, good) for each in utilities)
-        yield replace(free, goods=instance.goods - 1, utilities=rest, designated=designated)
+        for rest in dict.fromkeys(tuple(_without(u, good, k) for u in utilities) for k in (0, 1)):
+            yield replace(free, goods=instance.goods - 1, utilities=rest, designated=designated)
     for f, utility in enumerate(utilities):
         values = utility.values if isinstance(utility, AdditiveUtility) else ()
         halved = [Fraction(int(each / 2)) for each in values]
@@ -174,11 +174,13 @@ def _simpler(instance: Instance) -> Iterator[Instance]:
                 yield replace(free, utilities=changed)
 
 
-def _without(utility: Any, good: int) -> Any:
+def _without(utility: Any, good: int, keeping: int) -> Any:
+    """A listed set that has the good is dropped, or if `keeping`, keeps its value without it."""
     if isinstance(utility, AdditiveUtility):
         return AdditiveUtility(utility.values[:good] + utility.values[good + 1 :])
     if isinstance(utility, TableUtility):
         return TableUtility(tuple(v for s, v in enumerate(utility.values) if not s >> good & 1))
     low = (1 << good) - 1
-    sets = tuple((s & low | s >> 1 & ~low, value) for s, value in utility.sets)
+    kept = ((s, value) for s, value in utility.sets if s >> good & 1 <= keeping and s != 1 << good)
+    sets = tuple((s & low | s >> 1 & ~low, value) for s, value in kept)
     return MonotoneUtility(sets, utility.floors[:-1])
