@@ -2,6 +2,6 @@
 
 from verified.model.listing import holds, refuted
 from verified.model.lower_bounds import LowerBound
-from verified.model.results import MOST_GOODS
+from verified.model.results import ANY, MOST_GOODS
 
-__all__ = ["MOST_GOODS", "LowerBound", "holds", "refuted"]
+__all__ = ["ANY", "MOST_GOODS", "LowerBound", "holds", "refuted"]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import permutations
 
-from verified import Agent, Allocation, Bundle, all_of, every_good, invariant
+from verified import Agent, Allocation, Bundle, all_of, every_good, invariant, partitions
 from verified.model.piles import Pile, take_best
 
 
@@ -12,6 +12,7 @@ def take_turns(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     left = Pile(goods)
     picks: list[list[int]] = [[] for _ in agents]
     for turn in range(goods.size):
+        invariant(lambda: partitions(picks, goods - left) and len(left) == goods.size - turn)
         invariant(lambda: _keeps_up(agents, picks, left, turn % len(agents)))
         picks[turn % len(agents)].append(take_best(agents[turn % len(agents)], left))
     return tuple([Bundle(sorted(each)) for each in picks])

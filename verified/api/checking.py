@@ -88,14 +88,14 @@ def check(
 
 def prove(
     *claims: Target,
-    agents: int | range | None = None,
+    agents: int | range | str | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     smtlib: PathLike | None = None,
     cross_check: bool = False,
     progress: Progress | None = None,
 ) -> Report:
-    """Prove claims for every number of goods, once for each number of agents."""
+    """Prove claims for every number of goods, once for each number of agents, or for "any"."""
     means = Means(timeout, jobs, progress=progress)
     plan = [plans.proof_plan(each, agents) for each in find(claims)]
     return _report(plan, means, Evidence(None, smtlib, cross_check))

@@ -128,7 +128,9 @@ def check(
 
 def prove(
     claims: options.Claims,
-    agents: options.Agents = None,
+    agents: Annotated[
+        str | None, Option(metavar="N|A..B|any", help="The numbers of agents.")
+    ] = None,
     timeout: options.Timeout = 600,
     jobs: options.Jobs = None,
     json: options.Json = False,
@@ -145,7 +147,7 @@ def prove(
     Outputs(json, False, queries, save, regression_test, report).run(
         lambda progress: verified.prove(
             *claims,
-            agents=numbers("--agents", agents),
+            agents=agents if agents == "any" else numbers("--agents", agents),
             timeout=timeout,
             jobs=jobs,
             smtlib=smtlib,

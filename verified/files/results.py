@@ -60,7 +60,7 @@ def result_from(field: Field) -> Result:
     return Result(
         field["claim"].text(),
         field["engine"].text(),
-        field["agents"].whole(),
+        field["agents"].whole() if "agents" in field else None,
         field["goods"].whole() if "goods" in field else None,
         Verdict(field["verdict"].text()),
         **optional,

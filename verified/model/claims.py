@@ -60,8 +60,7 @@ class Claim:
         read = current.get().read
         if isinstance(self.algorithm, Subroutine):
             return read(self.algorithm.function)(agents[0], goods, *designated)
-        # Each run gets a list of its own, which the algorithm may change.
-        return read(self.algorithm)(list(agents), goods, *designated)
+        return read(self.algorithm)(current.get().listed(agents), goods, *designated)
 
     def assumed(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> bool:
         return all_of(

@@ -45,6 +45,10 @@ class Observer:
             low, high = high, 2 * high
         return factor * bisect(low, high - 1, lambda k: self.truth(less(whole, k + 1)))
 
+    def listed(self, agents: Sequence[Any]) -> Any:
+        """The agents in a list of a run's own, which the algorithm may change."""
+        return list(agents)
+
     def bundle(self, goods: Any) -> Any:
         """Some goods as a `Bundle`, or as what stands in for one."""
         return goods if hasattr(type(goods), "_some_good") else as_bundle(goods)

@@ -70,6 +70,7 @@ class Property:
     holds: Callable[[Sequence[Agent], Outcome], bool]
     _only_for: tuple[int, str] | None = field(default=None, kw_only=True, repr=False)
     """The sign that values must have for it to mean anything, and what to use otherwise."""
+    _pairwise: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
@@ -87,7 +88,7 @@ class Property:
                 for i, j in permutations(range(len(agents)), 2)
             )
 
-        return Property(name, holds)
+        return Property(name, holds, _pairwise=True)
 
 
 def for_goods(notion: Property, otherwise: str) -> Property:
@@ -137,8 +138,10 @@ def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
     )
 
 
-def partitions(bundles: Sequence[Bundle], goods: Bundle) -> bool:
+def partitions(bundles: Sequence[Iterable[int]], goods: Iterable[int]) -> bool:
     """Whether each of the goods, and nothing else, is in exactly one of the bundles."""
+    if hasattr(type(bundles), "_partitions"):
+        return bundles._partitions(current.get().bundle(goods))  # type: ignore[attr-defined,no-any-return]
     whole, *parts = map(current.get().bundle, (goods, *bundles))
 
     def has_one_owner(good: int) -> bool:

@@ -14,6 +14,9 @@ MOST_AGENTS = 64
 MOST_GOODS = 1_000_000
 """The largest instance that a check takes on, and so that a counterexample can have."""
 
+ANY = 0
+"""The number of agents of a job that is about every number."""
+
 ALL_REAL = "and so all real-valued ones"
 """Ends the scope of an enumeration that covers more than it lists."""
 
@@ -81,9 +84,9 @@ class Result:
 
     claim: str
     engine: str
-    agents: int
+    agents: int | None
     goods: int | None
-    """None stands for every number of goods."""
+    """None stands for every number of agents, or of goods."""
     verdict: Verdict
     scope: str | None = None
     """The utilities that were covered."""

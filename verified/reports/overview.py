@@ -70,7 +70,10 @@ def _established(summary: Summary) -> str:
     if summary.verdict is Verdict.PROVED:
         if None in proved:
             return "proved for every m and n"
-        return f"proved for {summary.every_m}" + f", n = {span_text(proved)}" * several
+        return (
+            f"proved for {summary.every_m}"
+            + f", n = {span_text(list(filter(None, proved)))}" * several
+        )
     if summary.verdict is not Verdict.HOLDS:
         return summary.verdict.value
     # An enumeration covers only some values, and a sample only some instances.
@@ -79,5 +82,5 @@ def _established(summary: Summary) -> str:
     most = min(max(r.goods or 0 for r in whole if r.agents == n) for n in {r.agents for r in whole})
     return (
         f"holds up to m = {most}"
-        + f", n = {span_text(sorted({r.agents for r in whole}))}" * several
+        + f", n = {span_text(sorted({r.agents or 0 for r in whole}))}" * several
     )

@@ -54,8 +54,12 @@ class Summary:
     def verdict_text(self) -> str:
         if self.verdict is Verdict.PROVED:
             proved = [r.agents for r in self.results if r.verdict is Verdict.PROVED]
+            if None in proved:
+                return f"proved for {self.every_m} and every n"
             some = len(proved) < len({result.agents for result in self.results})
-            return f"proved for {self.every_m}" + (f" (n = {span_text(proved)})" if some else "")
+            return f"proved for {self.every_m}" + (
+                f" (n = {span_text(list(filter(None, proved)))})" if some else ""
+            )
         if self.counterexample is not None:
             return f"refuted at m = {self.counterexample.instance.goods}"
         if self.verdict is Verdict.HOLDS and list(self.by_engine) == ["instance"]:
@@ -78,7 +82,7 @@ class Summary:
         for engine in ("symbolic", "exhaustive", "random", "adversary", "instance"):
             own = [result for result in counted if result.engine == engine]
             if own:
-                return [r for r in own if r.agents == max(each.agents for each in own)]
+                return [r for r in own if r.agents == max(each.agents or 0 for each in own)]
         return []
 
     @property
@@ -115,7 +119,9 @@ class Summary:
         for result in self.results:
             if result.verdict is Verdict.UNKNOWN or self.verdict is Verdict.VACUOUS:
                 size = "" if result.goods is None else f", m = {result.goods}"
-                notes.append(f"{result.engine}, n = {result.agents}{size}: {result.reason}")
+                notes.append(
+                    f"{result.engine}, n = {result.agents or 'any'}{size}: {result.reason}"
+                )
         if self.verdict is Verdict.VACUOUS:
             notes = notes[-1:]
         confirmed = sum(result.cross_checked or 0 for result in self.results)
@@ -162,7 +168,9 @@ def _sizes(results: Sequence[Result], several: bool, every_m: str) -> str:
 
 def _spans(results: Sequence[Result], several: bool, every_m: str) -> str:
     spans: dict[str, list[int]] = {}
-    for agents in sorted({each.agents for each in results}):
+    if any(each.agents is None for each in results):
+        return f"{every_m}, every n"
+    for agents in sorted({each.agents or 0 for each in results}):
         sizes = [r.goods for r in results if r.agents == agents and r.goods is not None]
         spans.setdefault(f"m = {span_text(sizes)}" if sizes else every_m, []).append(agents)
     return ", ".join(

@@ -13,7 +13,7 @@ _RUN_THE_CODE = ("symbolic", "exhaustive", "random", "prove", "merged")
 
 
 def require_agreement(results: Iterable[Result]) -> None:
-    groups: dict[tuple[str, int], list[Result]] = defaultdict(list)
+    groups: dict[tuple[str, int | None], list[Result]] = defaultdict(list)
     for result in results:
         groups[result.claim, result.agents].append(result)
     for group in groups.values():

@@ -106,7 +106,7 @@ def _cross_checked(result: Result, scripts: Sequence[tuple[str, str]], seconds: 
 
 
 def _write_all(folder: Path, result: Result, scripts: Sequence[tuple[str, str]]) -> None:
-    size = f"n{result.agents}-{'every-m' if result.goods is None else f'm{result.goods}'}"
+    size = f"n{result.agents or '-any'}-{'every-m' if result.goods is None else f'm{result.goods}'}"
     for number, (name, script) in enumerate(scripts, 1):
         words = _plain(name.removeprefix(f"{result.claim}: ").partition(" (")[0])
         header = (

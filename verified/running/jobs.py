@@ -19,7 +19,7 @@ from verified.model.errors import SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.lower_bounds import LowerBound
 from verified.model.properties import BlockBound, QueryBound
-from verified.model.results import ALL_REAL, Counterexample, Instance, Result, Verdict
+from verified.model.results import ALL_REAL, ANY, Counterexample, Instance, Result, Verdict
 from verified.running import catalogue
 from verified.running.loading import Found
 
@@ -75,7 +75,14 @@ class Job:
         return self.agents, self.goods
 
     def result(self, verdict: Verdict, reason: str | None = None) -> Result:
-        return Result(self.found.claim.id, self.engine, *self.size, verdict, reason=reason)
+        return Result(
+            self.found.claim.id,
+            self.engine,
+            self.agents or None,
+            self.goods,
+            verdict,
+            reason=reason,
+        )
 
 
 @dataclass(frozen=True)
@@ -210,8 +217,10 @@ def _at_once(job: Job) -> Result | None:
 
         return settle(claim, job.result(Verdict.UNKNOWN), scripts=job.evidence)
     if goods is None:
-        from verified.engines.reader import prove
+        from verified.engines.reader import prove, prove_for_any_agents
 
+        if agents == ANY:
+            return prove_for_any_agents(claim, scripts=job.evidence)
         return prove(claim, agents, scripts=job.evidence)
     if job.engine == "encoding":
         from verified.engines.encoding import check

@@ -14,7 +14,7 @@ from verified.running import catalogue
 
 def settle(bound: LowerBound, asked: Result, *, scripts: bool) -> Result:
     """`asked` names the engine and the size. An adversary that loses refutes no bound."""
-    agents, goods = asked.agents, asked.goods
+    agents, goods = asked.agents or bound.agents[0], asked.goods
     try:
         if goods is None:
             return _proved(bound, agents, scripts)

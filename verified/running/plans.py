@@ -18,7 +18,7 @@ from verified.model.names import nearest
 from verified.model.notation import span_text
 from verified.model.observer import INVARIANT
 from verified.model.properties import require_meaning
-from verified.model.results import MOST_AGENTS, MOST_GOODS, Instance
+from verified.model.results import ANY, MOST_AGENTS, MOST_GOODS, Instance
 from verified.model.set_functions import AdditiveUtility, TableUtility
 from verified.running import catalogue
 from verified.running.jobs import ENGINES, INSTANCE, PROVE, Job
@@ -92,7 +92,7 @@ def _recast(utility: Any, goods: int, claim: Claim) -> Any:
     return additive
 
 
-def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
+def proof_plan(found: Found, agents: int | range | str | None) -> list[Job]:
     claim = found.claim
     if isinstance(claim, Claim):
         _require_meaning(claim)
@@ -101,6 +101,10 @@ def proof_plan(found: Found, agents: int | range | None) -> list[Job]:
             f"{claim.id} is a lower bound whose adversary is no loop with an invariant; "
             "`check` it for some numbers of goods"
         )
+    if isinstance(agents, str):
+        if agents != "any" or isinstance(claim, LowerBound):
+            raise InputError(f"{claim.id} is proved for numbers of agents, and not for {agents!r}")
+        return [Job(found, PROVE, ANY, None)]
     return [Job(found, PROVE, count, None) for count in _agents(found, agents)]
 
 

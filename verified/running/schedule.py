@@ -175,5 +175,5 @@ class Schedule:
             )
             job = first.job
             size = "every m" if job.goods is None else f"m = {job.goods}, {first.share_done:.0%}"
-            label = f"{job.found.claim.id}: {job.engine}, n = {job.agents}, {size}"
+            label = f"{job.found.claim.id}: {job.engine}, n = {job.agents or 'any'}, {size}"
             progress(label, done / sum(len(run.jobs) for run in self._runs))

@@ -96,7 +96,7 @@ def _decide(setting: Setting, encoding: Encoding, result: Result) -> Result:
         raise Undecided(
             f"not shown, and the solver's example does not refute it: {open_obligation}"
         )
-    bound = claim.query_bound(setting.goods, result.agents)
+    bound = claim.query_bound(setting.goods, len(setting.agents))
     if bound is not None and setting.possible(_asks_over(bound, unfolded.branches)):
         # A count is an upper bound, since repeated queries are free. So it refutes nothing.
         raise Undecided(f"the text's count of queries can exceed the bound of {bound}")

@@ -21,7 +21,8 @@ def beaten(bound: LowerBound, unknown: Result) -> Result:
     """`refuted` if some algorithm asks less, at the result's size or else at a small one."""
     if bound.utilities.top is None:  # A tree for a part of the class would show nothing.
         return unknown
-    agents, functions = unknown.agents, bound.functions(unknown.agents)
+    agents = unknown.agents or bound.agents[0]
+    functions = bound.functions(agents)
     with suppress(InputError, Undecided):
         for goods in filter(
             bound.applies_to, range(13) if unknown.goods is None else [unknown.goods]

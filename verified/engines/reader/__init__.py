@@ -4,6 +4,6 @@ Each layer uses only those before it: `lines`, `solving`, `run`, `values`, `rule
 docs/proofs.md says why it is sound.
 """
 
-from verified.engines.reader.verdict import check_merged, is_readable, prove
+from verified.engines.reader.verdict import check_merged, is_readable, prove, prove_for_any_agents
 
-__all__ = ["check_merged", "is_readable", "prove"]
+__all__ = ["check_merged", "is_readable", "prove", "prove_for_any_agents"]

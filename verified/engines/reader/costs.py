@@ -16,6 +16,7 @@ Polynomial = Counter[tuple[str, ...]]
 """The coefficient of each product of factors. Each factor is 0 or more, and never falls with m."""
 
 GOODS, LOG_GOODS, LOG_CUTS, UNBOUNDED = "m", "log m", "log (m + 1)", "?"
+AGENTS = "n"
 
 
 @dataclass
@@ -46,6 +47,11 @@ class Cost:
     @property
     def queries(self) -> Polynomial:
         return self.own + Counter({(GOODS,): len(self.tables)})
+
+    @property
+    def queries_of_a_crowd(self) -> Polynomial:
+        """The same if n is open, where a table of one agent stands for those of all."""
+        return self.own + Counter({(GOODS, AGENTS): bool(self.tables)})
 
 
 def worst(costs: Iterable[Cost]) -> Cost:
@@ -86,8 +92,14 @@ def log(term: Term) -> Term:
     return LOG(term) if term.constant is None else number(ceil_log2(term.constant))
 
 
-def as_term(polynomial: Polynomial, m: Term) -> Term:
-    factors = {GOODS: m, LOG_GOODS: log(m), LOG_CUTS: log(m + 1), UNBOUNDED: Symbol("probes")()}
+def as_term(polynomial: Polynomial, m: Term, n: Term) -> Term:
+    factors = {
+        AGENTS: n,
+        GOODS: m,
+        LOG_GOODS: log(m),
+        LOG_CUTS: log(m + 1),
+        UNBOUNDED: Symbol("probes")(),
+    }
     monomials = (
         (scale, reduce(product, [factors[name] for name in names], ONE))
         for names, scale in sorted(polynomial.items())

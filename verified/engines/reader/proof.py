@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate, count, islice
+from itertools import accumulate, combinations, count, islice
 from math import comb
 from typing import Any
 
@@ -16,7 +16,7 @@ from verified.engines.reader.forking import Mode, Path
 from verified.engines.reader.lines import shapes
 from verified.engines.reader.lines.shapes import Shape
 from verified.engines.reader.reading import Reader
-from verified.engines.reader.rules import bisection, calls, hooks
+from verified.engines.reader.rules import bisection, calls, crowds, hooks
 from verified.engines.reader.rules.calls import Proof
 from verified.engines.reader.rules.statements import purely, shared_statement, statement
 from verified.engines.reader.run import Crowded
@@ -46,13 +46,13 @@ class Attempt:
     def __init__(
         self,
         claim: Claim,
-        agents: int,
+        agents: int | None,
         goods: int | None,
         proved: dict[Claim, Proof],
         *,
         keeping: bool,
     ) -> None:
-        """`goods` is None for every number of goods. `keeping` keeps the scripts."""
+        """None stands for every number. `keeping` keeps the scripts."""
         self.claim, self._proved, self._keeping = claim, proved, keeping
         self.run = Reader(claim, agents, goods, keeping=keeping)
         self.ledger = self.run.ledger
@@ -66,7 +66,7 @@ class Attempt:
         """None if no instance meets the assumptions. Raises `Undecided` if it does not close."""
         run, claim, lemmas = self.run, self.claim, self.run.lemmas
         require_readable(claim.assuming)
-        for lemma in claim.using:
+        for lemma in () if run.numbers else claim.using:
             lemmas.proved[lemma] = self._lemma(lemma, (*waiting, claim))
         assumed = self._assume()
         if assumed is None:
@@ -92,7 +92,7 @@ class Attempt:
             audit=Audit(tuple(lemmas.used), run.inferred),
             scripts=tuple(dict.fromkeys([*(s for each in used for s in each.scripts), *own])),
             assumed=assumed,
-            queries=costs.highest(path.cost.queries for path in paths),
+            queries=costs.highest(map(self._queries, paths)),
             blocks=costs.worst(path.cost for path in paths).blocks,
             can_stand_in=self._returns_bundles and not run.numbered,
             keeps_order=self._keeps_order,
@@ -121,6 +121,8 @@ class Attempt:
         codes = [function.__code__ for function in reachable(claim)[:1]]
         run.path.line = "".join(f"{shown_path(c.co_filename)}:{c.co_firstlineno}" for c in codes)
         run.path.goods += self.designated
+        run.path.facts += [terms.less(each, run.n) for each in run.numbers]
+        run.path.facts += [terms.not_(terms.equal(a, b)) for a, b in combinations(run.numbers, 2)]
         run.path.facts += [terms.less(terms.NOTHING, value_term(each)) for each in run.weights]
         run.path.facts.append(calls.in_scope(claim, run.goods, *self.designated))
         for agent in run.agents[: run.functions] if run.fixed is not None else ():
@@ -160,7 +162,22 @@ class Attempt:
             self._returns_bundles = False
             run.require("the function returns true", as_term(returned))
             return
-        bundles = self._partition(returned)
+        if run.numbers:
+            self._returns_bundles = False
+            crowds.owe_the_result(run, returned)
+        else:
+            self._owe_the_result(returned)
+        blocks = min(run.path.cost.blocks, (run.goods.size.high + 1) / 2)
+        if claim.block_bound is not None and int(blocks) > claim.block_bound:
+            run.require(f"no query has more than {claim.block_bound} blocks", FALSE)
+        for bound in claim.query_bounds:
+            self._within(bound.bound)
+
+    def _queries(self, path: Path) -> costs.Polynomial:
+        return path.cost.queries_of_a_crowd if self.run.numbers else path.cost.queries
+
+    def _owe_the_result(self, returned: Any) -> None:
+        run, claim, bundles = self.run, self.claim, self._partition(returned)
         outcome = Outcome(map(Line, bundles), *self._input())  # type: ignore[arg-type]
         run.path.spare = tuple(end for each in bundles for end in shapes.ends(each))
         for each in claim.properties:
@@ -169,11 +186,6 @@ class Attempt:
         if self._keeps_order:
             joined = statement(run, _make_up_the_line, outcome)
             self._keeps_order = self.ledger.shows(run.obligation("the order is kept", joined))
-        blocks = min(run.path.cost.blocks, (run.goods.size.high + 1) / 2)
-        if claim.block_bound is not None and int(blocks) > claim.block_bound:
-            run.require(f"no query has more than {claim.block_bound} blocks", FALSE)
-        for bound in claim.query_bounds:
-            self._within(bound.bound)
 
     def _partition(self, returned: Any) -> list[Shape]:
         run = self.run
@@ -201,8 +213,8 @@ class Attempt:
         return bundles
 
     def _within(self, bound: Any) -> None:
-        run, m, polynomial = self.run, self.run.goods.size, self.run.path.cost.queries
-        queries = costs.as_term(polynomial, m)
+        run, m, polynomial = self.run, self.run.goods.size, self._queries(self.run.path)
+        queries = costs.as_term(polynomial, m, run.n)
         if run.fixed is not None:  # No set is asked twice.
             sets = sum(
                 comb(run.fixed + 1, 2 * k)
@@ -211,12 +223,12 @@ class Attempt:
             queries = terms.smaller(queries, terms.number(run.functions * sets))
         what = f"the bound allows {costs.polynomial_text(polynomial)} queries"
         fits = shared_statement(
-            run, (bound, queries), _allows, bound, index(queries), index(m), run.count
+            run, (bound, queries), _allows, bound, index(queries), index(m), index(run.n)
         )
         if fits in self._fitting:
             return
         scope = calls.in_scope(self.claim, run.goods, *self.designated)
-        for least in (0, *_FEW_GOODS) if run.fixed is None else (0,):
+        for least in (0, *_FEW_GOODS) if run.fixed is None and not run.numbers else (0,):
             if self.ledger.shows(
                 Obligation(what, run.path.line, (scope, terms.at_least(m, least)), fits, ())
             ):
@@ -226,7 +238,7 @@ class Attempt:
         run.require(what, fits)
 
 
-def _allows(bound: Any, queries: Any, m: Any, n: int) -> Any:
+def _allows(bound: Any, queries: Any, m: Any, n: Any) -> Any:
     return queries <= current.get().read(bound)(m, n)
 
 

@@ -15,6 +15,7 @@ from verified.engines.reader.run import Run
 from verified.engines.reader.values.bundles import Line, shape_of
 from verified.engines.reader.values.containers import ordered
 from verified.engines.reader.values.numbers import Index
+from verified.engines.reader.values.rows import row
 from verified.engines.reader.values.sequences import steps_of
 from verified.engines.rewriting import Twins
 from verified.model.claims import Claim
@@ -27,7 +28,7 @@ from verified.terms.language import Symbol, Term
 
 class Reader(Run):
     def __init__(
-        self, claim: Claim, agents: int, goods: int | None, *, keeping: bool = False
+        self, claim: Claim, agents: int | None, goods: int | None, *, keeping: bool = False
     ) -> None:
         super().__init__(claim, agents, goods, keeping=keeping)
         self.lemmas = calls.Lemmas()
@@ -43,6 +44,9 @@ class Reader(Run):
 
     def read(self, function: Any) -> Any:
         return self._twins(function)
+
+    def listed(self, agents: Sequence[Any]) -> Any:
+        return row(agents) if self.numbers and len(agents) == len(self.numbers) else list(agents)
 
     def bundle(self, goods: Any) -> Line:
         if type(goods) is Each:
@@ -64,6 +68,8 @@ class Reader(Run):
         if not self.checks(name, statement):
             self.lemmas.skipped_steps[name, getattr(statement, "__code__", None)] = statement
             return
+        if self.numbers:
+            self.give_up("for any number of agents, only loops that are cut may state anything")
         what = "the invariant is true" if name == INVARIANT else f'the step "{name}" is true'
         # A lemma's steps are taken as proved for whichever line it is called on.
         anywhere = isinstance(self.claim.algorithm, Subroutine) and self.fixed is None

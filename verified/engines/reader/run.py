@@ -30,6 +30,7 @@ from verified.terms.binders import value_of_set
 from verified.terms.language import FALSE, REAL, TRUE, ZERO, Symbol, Term
 
 MOST_PATHS = 200_000
+IN_SIGHT = 3
 
 
 _MANY_PATHS = 200
@@ -45,9 +46,15 @@ class _Impossible(BaseException):
 
 class Run(Observer):
     def __init__(
-        self, claim: Claim, agents: int, goods: int | None, *, keeping: bool = False
+        self, claim: Claim, agents: int | None, goods: int | None, *, keeping: bool = False
     ) -> None:
-        """`goods` is None for every number of goods."""
+        """None stands for every number of goods, or for every number of agents from three."""
+        self.n = Symbol("n", low=IN_SIGHT)() if agents is None else terms.number(agents)
+        self.numbers = [Symbol("agent", low=0)() for _ in range(IN_SIGHT * (agents is None))]
+        """If n is open, the numbers of the agents in sight."""
+        self.pair: tuple[int, int] | None = None
+        """Those two of them that an invariant is about."""
+        agents = agents or IN_SIGHT
         self.claim, self.count, self.fixed = claim, agents, goods
         self.goods = Block(ZERO, Symbol("m", low=0)() if goods is None else terms.number(goods))
         self.functions, utilities = claim.functions(agents), claim.utilities

@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from verified.engines import net
 from verified.engines.inspection import reachable
@@ -13,6 +14,7 @@ from verified.engines.reader import refuting
 from verified.engines.reader.costs import UNBOUNDED, polynomial_text
 from verified.engines.reader.proof import Attempt
 from verified.engines.reader.rules.calls import Proof
+from verified.engines.reader.run import IN_SIGHT
 from verified.engines.reader.solving.ledger import Open
 from verified.engines.reader.subset import outside
 from verified.engines.reader.values.purity import State
@@ -38,7 +40,7 @@ def prove(claim: Claim, agents: int, *, scripts: bool = False) -> Result:
     result, proof = _tried(attempt, Result(claim.id, "prove", agents, None, Verdict.PROVED))
     if proof is None:
         return result
-    if len(claim.agents) == 1:
+    if list(claim.agents[:2]) == [agents]:
         _proved[claim] = proof
     bounded = not (claim.always or any(UNBOUNDED in factors for factors in proof.queries))
     queries = f", in at most {polynomial_text(proof.queries)} queries" if bounded else ""
@@ -58,6 +60,45 @@ def prove(claim: Claim, agents: int, *, scripts: bool = False) -> Result:
     return catch.judge(result)
 
 
+def prove_for_any_agents(claim: Claim, *, scripts: bool = False) -> Result:
+    """Few agents get a proof each. Samples lie under the proof for the rest, and may refute it."""
+    least, failed = min(claim.agents[0], 2), Result(claim.id, "prove", None, None, Verdict.UNKNOWN)
+    plain = not (claim.assuming or claim.always or claim.partial or claim.weighted)
+    few = [prove(claim, n, scripts=scripts) for n in range(least, IN_SIGHT)]
+    for result in (each for each in few if each.verdict is not Verdict.PROVED):
+        return result
+    catch = net.Catch()
+    for agents, goods in product((3, 4, 5, 9), filter(claim.applies_to, (*range(9), 13, 41))):
+        catch.cast(claim, agents, goods, 0)
+    if (found := catch.counterexample) is not None:
+        found = refuting.among_few_goods(claim, found.instance.agents) or found
+        return replace(
+            failed, agents=found.instance.agents, verdict=Verdict.REFUTED, counterexample=found
+        )
+    if not (plain and all(each._pairwise for each in claim.properties)):
+        return replace(
+            failed,
+            reason="a proof for any number of agents takes properties of pairs, such as EF1, "
+            "and no assumptions, weights or pool",
+        )
+    result, proof = _tried(
+        Attempt(claim, None, None, _proved, keeping=scripts),
+        replace(failed, verdict=Verdict.PROVED),
+    )
+    if proof is None:
+        return result
+    bounded = not any(UNBOUNDED in factors for factors in proof.queries)
+    queries = f", from n = {IN_SIGHT} in at most {polynomial_text(proof.queries)} queries" * bounded
+    return replace(
+        result,
+        scope=f"{result.scope} and every n from {least}{queries}",
+        rests_on=tuple(
+            dict.fromkeys([*(x for each in few for x in each.rests_on or ()), *proof.rests_on])
+        ),
+        scripts=(*(x for each in few for x in each.scripts), *proof.scripts),
+    )
+
+
 def check_merged(claim: Claim, agents: int, goods: int, *, scripts: bool = False) -> Result:
     attempt = Attempt(claim, agents, goods, _proved, keeping=scripts)
     result, proof = _tried(attempt, Result(claim.id, "merged", agents, goods, Verdict.HOLDS))
@@ -74,7 +115,9 @@ def _tried(attempt: Attempt, passed: Result) -> tuple[Result, Proof | None]:
     except Undecided as undecided:
         return _failure(attempt, failed, undecided), None
     except refuting.Sampled as sampled:
-        found = refuting.among_few_goods(claim, passed.agents) or shrunk(claim, sampled.instance)
+        found = refuting.among_few_goods(claim, attempt.run.count) or shrunk(
+            claim, sampled.instance
+        )
         return replace(failed, verdict=Verdict.REFUTED, counterexample=found), None
     if proof is None:
         return replace(
@@ -116,7 +159,7 @@ def _failure(attempt: Attempt, failed: Result, undecided: Undecided) -> Result:
 def _with_few_goods_counted(claim: Claim, proved: Result, least: int) -> Result:
     """A proof pays for sets that are empty or the same on few goods. Those are counted here."""
     for goods in filter(claim.applies_to, range(least)):
-        tally, _ = refuting.explorer(claim, proved.agents, goods).explore((), None)
+        tally, _ = refuting.explorer(claim, proved.agents or 0, goods).explore((), None)
         if tally.counterexample is not None:
             return replace(
                 proved, verdict=Verdict.REFUTED, counterexample=tally.counterexample, scope=None

@@ -68,8 +68,11 @@ def generally(
             run.give_up("what is made of each good must be a number, a good, a truth or a tuple")
         spent = [path.cost for path in paths]
         fixed = {each for each in costs.worst(spent).asked if good.data not in each.placeholders}
+        few = run.obligation("there are few goods", terms.at_least(run.n, shape.size))
+        each = costs.beyond(spent, fixed, tabled=True).repeated
+        rounds = costs.AGENTS if each and run.numbers and run.ledger.shows(few) else costs.GOODS
         return General(good, result), costs.repeatedly(
-            spent, Counter({(costs.GOODS,): 1}), fixed, tabled=True
+            spent, Counter({(rounds,): 1}), fixed, tabled=True
         )
 
     general, cost = run.once("each", work)

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from verified.engines.guesses import Watched
@@ -17,7 +18,7 @@ from verified.engines.invariants import Promise, counting
 from verified.engines.reader import costs
 from verified.engines.reader.forking import Path
 from verified.engines.reader.lines import shapes
-from verified.engines.reader.rules import inference
+from verified.engines.reader.rules import crowds, inference
 from verified.engines.reader.rules.joins import Ending, forget
 from verified.engines.reader.rules.statements import purely, shared_statement, statement
 from verified.engines.reader.rules.templates import Forms, key_of
@@ -134,6 +135,8 @@ class Cut:
             for _, path in rounds:
                 if not self.forms.covers(path.result[1]) and self.forms.admit(path.result[1]):
                     break
+        if self.run.numbers:  # A guess would take the agents in sight for all.
+            return
         site = self.loop.body.__code__.co_filename, self.loop.line
         self.inferred = inference.Inferred(
             self.run,
@@ -168,6 +171,7 @@ class Cut:
         self.snapshot.enter(start)
         own = self._snapshot()
         run.path.facts += [terms.less(turn, steps.size)] if steps and not last else []
+        run.path.facts += crowds.focus(run, turn) if steps and not last else []
         run.path.facts += run.once("assumed", partial(self._assumed, start, turn))
         run.path.state = self._table(turn, "")
         if last or (steps is None and not loop.head()):
@@ -200,14 +204,17 @@ class Cut:
         facts = self.inferred.assumed(start, turn) if self.inferred else []
         own.restore()
         if self.loop.promise is not None:
-            with self._counting(turn):
-                facts.append(statement(self.run, self.loop.promise()[0], owing=False))
+            for pair in (
+                permutations(range(len(self.run.numbers)), 2) if self.run.numbers else [(0, 1)]
+            ):
+                with self._counting(turn), crowds.of_the_pair(self.run, pair):
+                    facts.append(statement(self.run, self.loop.promise()[0], owing=False))
         return facts
 
     def _owe(self, what: str, state: State, turn: Term) -> None:
         run = self.run
         if self.loop.promise is not None:
-            with self._counting(turn):
+            with self._counting(turn), crowds.of_the_pair(run):
                 goal = shared_statement(run, (self, turn, key_of(state)), self.loop.promise()[0])
             run.path.line = self._place
             run.require(what, goal, run.path)
@@ -233,7 +240,7 @@ class Cut:
             k
             for start, p in rounds
             for k, node in enumerate(start)
-            if values_in(node) & p.cost.asked
+            if values_in(node) & p.cost.asked and not run.numbers
         }
 
         def held(state: State) -> set[Term]:
@@ -309,14 +316,11 @@ def _at_most(run: Run, rounds: Term) -> costs.Polynomial:
     m, logs = (costs.GOODS,), (costs.LOG_GOODS,)
     if rounds.high < float("inf"):
         return Counter({(): max(int(rounds.high), 0)})
-    for bound in (
-        {logs: 1},
-        {logs: 1, (): 1},
-        {m: 1},
-        {m: 1, (): 1},
-        {m: run.count, (): run.count},
-    ):
-        fits = terms.at_least(costs.as_term(Counter(bound), run.goods.size), rounds)
+    bounds: list[dict[tuple[str, ...], int]] = [{logs: 1}, {logs: 1, (): 1}]
+    bounds += [{(costs.AGENTS,): 1}] if run.numbers else []
+    bounds += [{m: 1}, {m: 1, (): 1}, {m: run.count, (): run.count}]
+    for bound in bounds:
+        fits = terms.at_least(costs.as_term(Counter(bound), run.goods.size, run.n), rounds)
         if run.ledger.shows(run.obligation("the loop has few rounds", fits)):
             return Counter(bound)
     return Counter({(costs.UNBOUNDED,): 1})

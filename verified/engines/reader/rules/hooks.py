@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from verified.engines.invariants import promised, together
 from verified.engines.reader.lines import shapes
-from verified.engines.reader.rules import comprehensions as over
+from verified.engines.reader.rules import comprehensions as over, crowds
 from verified.engines.reader.rules.comprehensions import Each, each_of
 from verified.engines.reader.rules.joins import joined
 from verified.engines.reader.rules.loops import for_loop, while_loop
@@ -18,6 +18,7 @@ from verified.engines.reader.values import sequences
 from verified.engines.reader.values.bundles import Line, shape_of
 from verified.engines.reader.values.containers import List, Set, filled, ordered, position
 from verified.engines.reader.values.numbers import Good, Index, index
+from verified.engines.reader.values.rows import ONE_AT_A_TIME, FixedRow, Row, in_sight
 from verified.model import conditions
 from verified.model.bundle import Bundle
 from verified.model.conditions import Condition, as_term, condition, negated
@@ -72,6 +73,9 @@ def collected(kind: str, items: Any) -> Any:
 def comprehension(kind: str, items: Any, plain: Any, element: Any = None, test: Any = None) -> Any:
     """Over symbolic goods the element is worked out once. Otherwise the `plain` form is run."""
     shape, run = getattr(items, "_shape", None), running()
+    if crowds.is_everybody(run, items) and run.pair is None:
+        simple = kind == "List" and element is not None and test is None
+        return crowds.for_each_agent(items, element) if simple else run.give_up(ONE_AT_A_TIME)
     if element is not None and shape is not None:
         few = run.fixed is None and shape.size.constant is not None
         listed = run.fixed is not None and test is None and kind in ("List", "Dict")
@@ -92,7 +96,14 @@ def _many(items: Any) -> Each | None:
     return None if few and not isinstance(shape, shapes.Without) else each_of(items)
 
 
+def _tuple(items: Any = ()) -> Any:
+    is_row = issubclass(type(items), Row)
+    return crowds.copied(items, FixedRow) if is_row else tuple(items)
+
+
 def _collect(kind: str, items: Any = ()) -> Any:
+    if issubclass(type(items), Row) and kind == "List":
+        return crowds.copied(items, Row)
     return (
         over.gathered(kind, items)
         if type(items) is Each and running().fixed is None
@@ -101,6 +112,8 @@ def _collect(kind: str, items: Any = ()) -> Any:
 
 
 def _len(items: Any) -> Any:
+    if issubclass(type(items), Row):
+        return index(running().n)
     shape = items._line if type(items) is over.Table else getattr(items, "_shape", None)
     return len(items) if shape is None else index(shape.size)
 
@@ -170,11 +183,14 @@ def _strictly(truth: Any) -> Any:
 def _range(*ends: Any) -> Any:
     start, stop, step = (0, *ends, 1)[len(ends) > 1 :][:3] if 0 < len(ends) < 4 else (0, 0, 0)
     if type(step) is int and step and (type(start) in _NUMBERS or type(stop) in _NUMBERS):
-        return sequences.counted(start, stop, step)
+        counted = sequences.counted(start, stop, step)
+        return in_sight() if running().pair and crowds.is_everybody(running(), counted) else counted
     return range(*ends)
 
 
 def _enumerate(items: Any, start: Any = 0) -> Any:
+    if issubclass(type(items), Row) and running().pair:
+        return zip([start + each for each in in_sight()], items, strict=True)
     steps = sequences.steps_of(items)
     return enumerate(items, start) if steps is None else sequences.enumerated(steps, start)
 
@@ -200,6 +216,7 @@ _MEANINGS: dict[int, Callable[..., Any]] = {
         (len, _len),
         (Pile, partial(_collect, "List")),
         (take_best, _take_best),
+        (tuple, _tuple),
         (list, partial(_collect, "List")),
         (set, partial(_collect, "Set")),
         (max, partial(_extreme, max, 1)),

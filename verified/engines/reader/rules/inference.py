@@ -18,6 +18,7 @@ from verified.engines.reader.solving.axioms import EFFORTS
 from verified.engines.reader.solving.ledger import Obligation
 from verified.engines.reader.values.bundles import Line
 from verified.engines.reader.values.numbers import Good, Index
+from verified.engines.reader.values.rows import Row
 from verified.engines.reader.values.states import MOVED, Node, Place, State, sort_of
 from verified.engines.sampling.drawing import drawn_instance
 from verified.model.conditions import Condition, as_term
@@ -217,10 +218,14 @@ def table(
             )
         elif type(value) in (Index, Good, Value, Condition, int, bool):
             rows.append((label + when, (value._term if hasattr(value, "_term") else str(value),)))
+        elif issubclass(type(value), Row):
+            for slot, each in enumerate(value._cells[:-1]):
+                add(f"{label}[a{slot}]", each)
         elif isinstance(value, list | tuple | dict) and shape is None:
             for key, each in value.items() if isinstance(value, dict) else enumerate(value):
                 add(f"{label}[{key if type(key) in (int, str) else '...'}]", each)
 
+    rows += [] if earlier else [(f"a{k}", (number,)) for k, number in enumerate(run.numbers)]
     for name in names:
         if name in variables:
             add(name, variables[name])

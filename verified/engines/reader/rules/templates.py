@@ -10,6 +10,7 @@ from typing import Any
 
 from verified.engines.inspection import identity, is_plain
 from verified.engines.reader.lines.unknown import Unknown
+from verified.engines.reader.rules.crowds import require_one_form, with_others_unknown
 from verified.engines.reader.run import Run
 from verified.engines.reader.values.bundles import Line
 from verified.engines.reader.values.containers import List, Set, as_line
@@ -49,7 +50,7 @@ class Forms:
     def __init__(self, run: Run, entry: State) -> None:
         self._run, self._entry = run, entry
         self._moved: set[int] = set()
-        self.all = [self.plain(entry)]
+        self.all = [with_others_unknown(self.plain(entry), _hole("bundle"))]
 
     def plain(self, state: State) -> State:
         """The state with lists of goods as lines, and each moved list described where it is now."""
@@ -76,6 +77,11 @@ class Forms:
 
     def admit(self, state: State) -> bool:
         """Make room for a state that `plain` has made. True: all forms must be found anew."""
+        anew = self._admit(state)
+        require_one_form(self._run, len(self.all), anew)
+        return anew
+
+    def _admit(self, state: State) -> bool:
         for place, form in enumerate(self.all):
             wider = self._widened(form, state, moved := set[int]())
             if moved:

@@ -46,6 +46,23 @@ def _of_a_log(log: Term, functions: int) -> Iterator[Term]:
 LOG = Symbol("ceil_log2", low=0, slope=1, axioms=_of_a_log)
 
 
+def _of_a_remainder(rest: Term, functions: int) -> Iterator[Term]:
+    number, divisor = rest.args
+    yield implies(less(ZERO, divisor), terms.within(ZERO, rest, divisor))
+    for shifted in (number, number + divisor):
+        yield implies(terms.within(ZERO, shifted, divisor), equal(rest, shifted))
+
+
+def _of_a_quotient(quotient: Term, functions: int) -> Iterator[Term]:
+    number, divisor = quotient.args
+    whole = terms.product(quotient, divisor) + REMAINDER(number, divisor)
+    yield implies(less(ZERO, divisor), equal(number, whole))
+
+
+REMAINDER = Symbol("remainder", axioms=_of_a_remainder)
+QUOTIENT = Symbol("quotient", axioms=_of_a_quotient)
+
+
 @dataclass(frozen=True)
 class Setting:
     """What all the questions on one claim have in common."""

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from verified.engines.reader import costs
 from verified.engines.reader.run import running
+from verified.engines.reader.solving.axioms import QUOTIENT, REMAINDER
 from verified.model.conditions import Condition, decide, negated
 from verified.model.observer import current
 from verified.model.syntax import shown
@@ -112,12 +113,18 @@ class Index(StandIn):
     def __floordiv__(self, divisor: Any) -> Any:
         if type(divisor) is int and divisor > 0:
             return index(terms.quotient(term_of(self), divisor))
-        return operator.index(self) // divisor
+        return _divided(self, divisor, operator.floordiv, QUOTIENT)
 
     def __mod__(self, divisor: Any) -> Any:
         if type(divisor) is int and divisor > 0:
             return index(terms.remainder(term_of(self), divisor))
-        return operator.index(self) % divisor
+        return _divided(self, divisor, operator.mod, remainder)
+
+    def __rfloordiv__(self, number: Any) -> Any:
+        return _divided(number, self, operator.floordiv, QUOTIENT)
+
+    def __rmod__(self, number: Any) -> Any:
+        return _divided(number, self, operator.mod, remainder)
 
     def __divmod__(self, divisor: object) -> Any:
         return self // divisor, self % divisor
@@ -156,8 +163,6 @@ for _name in ("invert", "round", "trunc", "floor", "ceil", "lshift", "rshift", "
     setattr(Index, f"__{_name}__", _by_cases(getattr(int, f"__{_name}__")))
 for _name in (
     "truediv",
-    "floordiv",
-    "mod",
     "divmod",
     "pow",
     "lshift",
@@ -187,6 +192,28 @@ class Good(Index):
 
     def _bounds(self) -> tuple[float, float]:
         return max(self._term.low, 0), min(self._term.high, running().goods.size.high - 1)
+
+
+def _divided(number: Any, divisor: Any, plain: Any, on_terms: Callable[[Term, Term], Term]) -> Any:
+    many = type(divisor) is Index and divisor._term.high - divisor._term.low > _MOST_CASES
+    if many and isinstance(number, int):
+        if divisor > 0:
+            return index(on_terms(term_of(number), divisor._term))
+        if divisor == 0:
+            raise ZeroDivisionError("a whole number is divided by 0")
+        found = index(on_terms(ZERO - term_of(number), ZERO - divisor._term))
+        return found if plain is operator.floordiv else -found
+    return plain(*(int(x) if type(x) in (Index, Good) else x for x in (number, divisor)))
+
+
+def remainder(term: Term, divisor: Term) -> Term:
+    """The divisor is positive. That of a successor is spelled out, which spares the solver."""
+    if term is ZERO:
+        return ZERO
+    if terms.summands(term)[1] != 1:
+        return REMAINDER(term, divisor)
+    after = REMAINDER(term - 1, divisor) + 1
+    return terms.ite(terms.equal(after, divisor), ZERO, after)
 
 
 def index(term: Term) -> Any:

@@ -26,6 +26,7 @@ from verified.engines.inspection import enclosed, named_by, prying
 from verified.engines.reader.values.bundles import Line
 from verified.engines.reader.values.containers import List, Set
 from verified.engines.reader.values.numbers import Good, StandIn
+from verified.engines.reader.values.rows import Row
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
@@ -82,6 +83,8 @@ class State:
 
 def _parts(value: Any) -> list[object] | None:
     kind = type(value)
+    if issubclass(kind, Row):
+        return list(value._cells)
     if (
         issubclass(kind, _OURS)
         or (kind.__module__.startswith("verified.engines.reader.") and kind not in (List, Set))

@@ -10,6 +10,7 @@ from verified.engines.reader.lines.shapes import Block, Shape
 from verified.engines.reader.run import running
 from verified.engines.reader.values.containers import ordered
 from verified.engines.reader.values.numbers import Good, StandIn, index, term_of
+from verified.engines.reader.values.rows import Row
 from verified.terms.language import ZERO, Term, larger, quotient, scaled
 
 
@@ -69,6 +70,8 @@ def enumerated(steps: Steps, start: Any) -> Counted:
 def steps_of(items: Any) -> Steps | None:
     if type(items) is Counted:
         return items._steps
+    if issubclass(type(items), Row):
+        return Steps(running().n, lambda turn: items[index(turn)], lambda turn: None)
     line = ordered(items)
     if line is None:
         return None

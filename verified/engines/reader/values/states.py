@@ -20,6 +20,7 @@ from verified.engines.reader.lines.shapes import EMPTY
 from verified.engines.reader.values.bundles import Line, shape_of
 from verified.engines.reader.values.containers import List, Set
 from verified.engines.reader.values.numbers import Good, Index, index, refusal, term_of
+from verified.engines.reader.values.rows import FixedRow, Row
 from verified.model.bundle import Bundle
 from verified.model.conditions import Condition, as_term, condition
 from verified.model.decimals import Plain
@@ -29,7 +30,7 @@ from verified.model.source import is_machinery
 from verified.model.values import Value, as_value, fraction_terms
 from verified.terms.language import Term, ite
 
-_CONTAINERS = (CellType, List, Set, list, set, dict)
+_CONTAINERS = (CellType, List, Set, Row, FixedRow, list, set, dict)
 _METHODS = (MethodType, BuiltinFunctionType, MethodWrapperType)
 
 
@@ -176,6 +177,8 @@ def _contents(place: Any) -> Node:
     if kind is CellType:
         with suppress(ValueError):
             return Node(kind, (place.cell_contents,))
+    if issubclass(kind, Row):
+        return Node(kind, place._cells)
     if kind is dict:
         return Node(kind, tuple(place.values()), tuple(place))
     return Node(kind, tuple(place) if kind in (tuple, List, Set, list, set) else ())
@@ -189,6 +192,8 @@ def _fill(place: Any, node: Node) -> Any:
         place.cell_contents = parts[0]
     elif kind is CellType:
         del place.cell_contents
+    elif issubclass(kind, Row):
+        place._cells = parts
     elif issubclass(kind, list):
         list.__setitem__(place, slice(None), parts)
     elif issubclass(kind, set | dict):
