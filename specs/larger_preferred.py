@@ -2,7 +2,7 @@
 
 from verified import EF1, LargerPreferred, claim, max_queries
 from verified.algorithms.larger_preferred import equal_sizes
-from verified.listing import holds
+from verified.listing import ANY, holds
 
 theorem_5_2 = claim(
     id="theorem-5.2",
@@ -15,7 +15,7 @@ theorem_5_2 = claim(
 LISTED = [
     holds(
         theorem_5_2,
-        prove={2: False, 3: False, 4: True},
+        prove={2: False, 3: True, 4: True, ANY: True},
         symbolic=(6, 24),
         encoding=(3, 6),
         exhaustive=(3, 4),

@@ -2,7 +2,7 @@
 
 from verified import EF1, Additive, claim, max_queries
 from verified.algorithms.round_robin import take_turns
-from verified.listing import holds
+from verified.listing import ANY, holds
 
 round_robin = claim(
     id="round-robin",
@@ -15,7 +15,7 @@ round_robin = claim(
 LISTED = [
     holds(
         round_robin,
-        prove={2: False, 3: True, 4: True},
+        prove={2: True, 3: True, 4: True, ANY: False},
         symbolic=({2: 4, 3: 3, 4: 3}, {2: 6, 3: 4, 4: 4}),
         exhaustive=(3, 3),
     )

@@ -103,7 +103,10 @@ def _for_nash(valuations: Valuations, rows: Rows, seconds: float) -> Rows:
     if not rows:
         raise InputError("nash cannot be used: it needs a whole table of additive values")
     if valuations.weighted:
-        raise InputError("nash cannot be used: with entitlements it need not be weighted EF1")
+        raise InputError(
+            "nash cannot be used: with entitlements it need not be weighted EF1; "
+            "if they come from the table, --ignore HEADING leaves them out"
+        )
     return rows
 
 

@@ -45,17 +45,17 @@ def identity(value: object) -> object:
 
 def reachable(root: object) -> list[FunctionType]:
     """The functions outside the checker that `root` names, directly or through others."""
-    return [each for each in _everything_named(root) if _is_users(each)]
+    return [each for each in everything_named(root) if _is_users(each)]
 
 
 def holdings(root: object) -> list[object]:
     """What the code can reach, and its sizes. Some entry differs if the code has changed that."""
-    found = _everything_named(root)
+    found = everything_named(root)
     sizes = [len(each) for each in found if type(each) in (list, dict, set)]
     return [sys.intern(repr((len(found), sizes))), *found]
 
 
-def _everything_named(root: object) -> list[Any]:
+def everything_named(root: object) -> list[Any]:
     found: dict[int, Any] = {}
     waiting = [root]
     while waiting:
@@ -139,7 +139,7 @@ def require_readable(*statements: object, once: bool = False) -> None:
 
     Unless they are evaluated only `once`, they must not draw on an iterator either.
     """
-    for each in _everything_named(statements):
+    for each in everything_named(statements):
         for use in prying(each.__code__, ["id", "isinstance", "type"]) if _is_users(each) else ():
             raise Undecided(f"{use} can tell a formula from a bool; in a statement, use ==")
         if not once and issubclass(type(each), Iterator) and not issubclass(type(each), IOBase):

@@ -17,7 +17,10 @@ from verified.model.named_values import require_size
 Entry = tuple[object, str]
 """A text, and where it stands."""
 
-_GOODS = re.compile(r"(item|good|object|asset)s?( ?(name|id|no\.?|#))?", re.I)
+_GOODS = re.compile(
+    r"(item|good|object|asset|chore|task|thing|article|lot|description)s?( ?(name|id|no\.?|#))?",
+    re.I,
+)
 _AGENTS = re.compile(
     r"(your |full )?(agent|name|person|people|player|heir|sibling|student|id)s?( ?(name|id))?", re.I
 )
@@ -71,6 +74,14 @@ def laid_out(grid: Grid, reading: Reading) -> Matrix:
         raise InputError(f"{columns[0][0][0]} is {columns[0][0][1]!r}, so these are {RANKINGS}")
     if len(columns) == 2 and (long := _long([names, *columns], reading, notes, top)):
         return long
+    headings = [clean(each[0][1]) for each in (names, *columns)]
+    if len(columns) > 2 and all(
+        any(map(p.fullmatch, headings)) for p in (_AGENTS, _GOODS, _VALUES)
+    ):
+        raise InputError(
+            f"a list of values has three columns, and this one has {', '.join(headings)}; "
+            "--ignore HEADING leaves one out"
+        )
     # In "agent \ good" the first word is for the rows.
     corner = re.split(r" ?[\\/] ?", clean(names[0][1]))[0].replace("_", " ")
     said = "columns" if _GOODS.fullmatch(corner) else "rows" if _AGENTS.fullmatch(corner) else None

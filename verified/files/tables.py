@@ -45,6 +45,8 @@ class _Table:
             self.role, matrix.down
         )
         self.agents_in = matrix.agents_in or ("columns" if turned else "rows")
+        self._guessed = not (matrix.agents_in or turned)
+        self._counts: dict[int, Fraction] = {}
         self.matrix = matrix.turned() if self.agents_in == "columns" else matrix
 
     def role(self, heading: Entry) -> str | None:
@@ -70,11 +72,11 @@ class _Table:
             self._require_numbers(line)
         numbers, mark = self._numbers([matrix.cells[i][g] for i in rows for g in columns])
         table = [numbers[k : k + len(columns)] for k in range(0, len(numbers), len(columns))]
-        rows, table, counts = self._sorted_out(matrix, rows, columns, table, QUANTITY)
+        rows, table, self._counts = self._sorted_out(matrix, rows, columns, table, QUANTITY)
         columns, by_good, weights = self._sorted_out(
             matrix.turned(), columns, rows, _turned(table), ENTITLEMENT
         )
-        goods = self._copies(columns, counts)
+        goods = self._copies(columns, self._counts)
         found = assemble(
             [matrix.down[i][1] for i in rows],
             [name for _, name in goods],
@@ -92,7 +94,9 @@ class _Table:
             )
         how = (
             f"read {self.grid.how}: {counted(len(rows), 'agent')} in {self.agents_in}, "
-            f"the header in row {matrix.header}" + (f", decimal mark {mark!r}" if mark else "")
+            f"the header in row {matrix.header}"
+            + (f", decimal mark {mark!r}" if mark else "")
+            + " (--agents-in columns turns it)" * self._guessed
         )
         return replace(
             found, notes=(how, *self.notes, *found.notes), weights=tuple(weights.values())
@@ -100,8 +104,9 @@ class _Table:
 
     def _require_numbers(self, matrix: Matrix) -> None:
         for heading, cells in zip(matrix.down, matrix.cells, strict=True):
-            words = len(cells) > 1 and all(
-                text.strip() and not is_number(text) for _, text in cells
+            cells = [cell for cell in cells if cell[1].strip()]
+            words = (
+                len(matrix.across) > 1 and cells and not any(is_number(text) for _, text in cells)
             )
             if words and not self.role(heading):
                 raise InputError(
@@ -149,7 +154,13 @@ class _Table:
                 self.notes.append(f"{heading[1]!r} ({heading[0]}) is read as {role}")
             elif role in (TOTAL, AVERAGE):
                 readable = all(is_number(text) for _, text in cells)
-                if not (readable and roles.sums_up(role, self._numbers(cells)[0], plain)):
+                pieces = [
+                    [v * self._counts.get(j, 1) for v in lines[j]] for j in own if not hints.get(j)
+                ]
+                ways = (
+                    roles.sums_up(role, self._numbers(cells)[0], each) for each in (plain, pieces)
+                )
+                if not (readable and any(ways)):
                     self._refuse(heading, role, "but its numbers are not that")
                 self._leave_out(heading, role)
             elif role == "ignored":

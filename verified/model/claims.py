@@ -187,6 +187,8 @@ def always(
 
 
 def as_range(name: str, numbers: int | range, least: int) -> range:
+    if isinstance(numbers, list | tuple | set):
+        raise InputError(f"{name} takes a number or a range such as range(2, 4), not {numbers!r}")
     if not isinstance(numbers, range):
         return range(whole_number(name, numbers, least), numbers + 1)
     if not numbers or numbers.step < 0:

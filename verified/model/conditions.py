@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from verified.model.bundle import Bundle
+from verified.model.effects import Surroundings, is_users
 from verified.model.observer import current
 from verified.terms.language import BOOL, FALSE, TRUE, Term, and_, make, not_, or_, truth
 
@@ -107,7 +108,8 @@ def some_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
         omitted = condition(make("omitted", BOOL, next(_omissions), ()))
         return any_of([test(line[-1]), test(line[0]), omitted])
     goods = line if current.get().explaining else itertools.chain(line[-1:], line[:-1])
-    return any_of(labelled(f"good {good}", test(good)) for good in goods)
+    parts = (labelled(f"good {good}", test(good)) for good in goods)
+    return _connect(parts, or_, deciding=True, code=getattr(test, "__code__", None))  # type: ignore[no-any-return]
 
 
 def every_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
@@ -115,7 +117,8 @@ def every_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
     line = current.get().bundle(bundle)
     if type(line) is not Bundle:
         return negated(some_good(line, lambda good: negated(test(good))))  # type: ignore[no-any-return]
-    return all_of(labelled(f"good {good}", test(good)) for good in line)
+    parts = (labelled(f"good {good}", test(good)) for good in line)
+    return _connect(parts, and_, deciding=False, code=getattr(test, "__code__", None))  # type: ignore[no-any-return]
 
 
 def contains(bundle: Any, good: int) -> bool:
@@ -134,12 +137,23 @@ def labelled(label: str, part: Any) -> Any:
     return part
 
 
-def _connect(parts: Iterable[Any], join: Callable[..., Term], *, deciding: bool) -> Any:
-    open_parts, decided = [], truth(deciding)
+def _connect(
+    parts: Iterable[Any], join: Callable[..., Term], *, deciding: bool, code: Any = None
+) -> Any:
+    """`code` makes the parts. If it is the user's, it might do more than that."""
+    open_parts, decided, around = list[Term](), truth(deciding), None
     try:
         for part in parts:
+            if (
+                type(part) is Condition
+                and not open_parts
+                and is_users(code or getattr(parts, "gi_code", None))
+            ):
+                around = around or Surroundings()
+                part = bool(part) if around.has_an_iterator else part
             if part is deciding or (term := as_term(part)) is decided:
-                return deciding
+                open_parts.append(decided)
+                break
             if type(part) is Condition:
                 open_parts.append(term)
     except Exception:
@@ -147,4 +161,10 @@ def _connect(parts: Iterable[Any], join: Callable[..., Term], *, deciding: bool)
         if bool(condition(join(*open_parts))) is deciding:
             return deciding
         raise
+    if around and open_parts and around.changed:
+        current.get().give_up(
+            "the parts of `all_of` or `any_of` change something; use `all` or `any`"
+        )
+    if open_parts and open_parts[-1] is decided:
+        return deciding
     return condition(join(*open_parts)) if open_parts else not deciding

@@ -54,6 +54,8 @@ def exists(
         raise InputError("an existence claim has no algorithm, so it cannot bound queries")
     name = " and ".join(each.name for each in wanted) or "a partition"
 
+    if groups is not None and weighted:
+        raise InputError("a group has no weight, so `groups` does not go with weighted=True")
     group = () if groups is None else _group_of_each(groups, stated.agents)
 
     def candidates(goods: Bundle, count: int) -> Iterator[Outcome]:
@@ -66,7 +68,9 @@ def exists(
         listed = candidates(given.goods, len(agents))
         return any_of(satisfies(wanted, agents, each) for each in listed)
 
-    some = f"{'partial ' * partial}allocation{' to the groups' * bool(group)} is {name}"
+    members = (tuple(i for i, g in enumerate(group) if g == k) for k in sorted(set(group)))
+    among = f" to the groups {', '.join(map(str, members)).replace(',)', ')')}" * bool(group)
+    some = f"{'partial ' * partial}allocation{among} is {name}"
     return replace(
         stated,
         id=id or f"exists-{'-'.join(name.replace(' and ', ' ').split())}",

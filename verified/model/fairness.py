@@ -232,7 +232,7 @@ EF1Mixed = Property.pairwise("EF1 for goods and chores", _ef1_for_both)
 EFXChores = replace(
     Property.pairwise("EFX for chores", _efx_for_chores), _only_for=(-1, "EFX for goods")
 )
-WEF1 = for_goods(Property("WEF1", _weighted_ef1), EF1_OTHERWISE)
+WEF1 = for_goods(Property("WEF1", _weighted_ef1), "a Property of your own, with `agent.weight`")
 EQ1 = _equitable("EQ1", _up_to_one)
 EQX = _equitable("EQX", _up_to_any)
 PROP = _individual("PROP", _proportional)

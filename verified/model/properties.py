@@ -56,6 +56,12 @@ class Outcome(tuple[Bundle, ...]):
         """The bundles, with one for each group if agents share them."""
         return tuple(self[self.group.index(k)] for k in sorted(set(self.group))) or self
 
+    def _pairs(self, agents: int) -> list[tuple[int, int]]:
+        """Each agent with the owner of each other bundle. A group's first member stands for it."""
+        group = self.group or range(agents)
+        pairs = permutations(range(agents), 2)
+        return [(i, j) for i, j in pairs if group[i] != group[j] and group.index(group[j]) == j]
+
     @property
     def pool(self) -> Bundle:
         """The goods that nobody gets."""
@@ -85,7 +91,7 @@ class Property:
             judged = current.get().read(content)
             return all_of(
                 labelled(f"agent {i} envies agent {j}", judged(agents[i], bundles[i], bundles[j]))
-                for i, j in permutations(range(len(agents)), 2)
+                for i, j in bundles._pairs(len(agents))
             )
 
         return Property(name, holds, _pairwise=True)
@@ -154,7 +160,7 @@ def partitions(bundles: Sequence[Iterable[int]], goods: Iterable[int]) -> bool:
 
 def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
     fitting, start = [], 0
-    for bundle in bundles:
+    for bundle in bundles.parts:
         block = bundles.goods[start : start + bundle.size]
         # The order within a bundle means nothing. Equality is only the quicker way to show it.
         same = bundle == block

@@ -78,6 +78,9 @@ class Value(Plain):
     _term: Term
     _over: Term
 
+    def __new__(cls, *number: Any) -> Any:
+        return Plain(*number)  # `statistics` makes its result so.
+
     __ge__ = _comparison(lambda a, b: decide(at_least(a, b)), lambda bound: bound <= 0)
     __le__ = _comparison(lambda a, b: decide(at_least(b, a)), lambda bound: bound >= 0)
     __lt__ = _comparison(lambda a, b: decide(less(a, b)), lambda bound: bound > 0)

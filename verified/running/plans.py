@@ -68,6 +68,11 @@ def instance_plan(found: Found, table: Valuations) -> list[Job]:
         raise InputError(f"{claim.id} is about identical agents, and those of the table differ")
     if claim.identical:
         count, utilities = claim.agents[0] if count == 1 else count, utilities[:1]
+    if count not in claim.agents:
+        raise InputError(
+            f"{claim.id} is about {span_text(list(claim.agents[:99]))} agents, and the table has "
+            f"{count}; if they are its columns, give --agents-in columns"
+        )
     _agents(found, count)
     if table.additive != claim.utilities.additive:
         utilities = [_recast(each, goods, claim) for each in utilities]

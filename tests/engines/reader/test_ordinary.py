@@ -38,7 +38,7 @@ LOOPS = {
     "take_turns": (
         Path(inspect.getfile(round_robin)),
         ("picks[j][1:] if j < i", "picks[j][1:] if j > i"),
-        ("picks[i].append", "picks[i if turn < 39 else 0].append"),
+        ("picks[turn % len(agents)].app", "picks[turn % len(agents) if turn < 39 else 0].app"),
     ),
     "top_trading": (
         ROOT / "examples/field/envy_cycles.py",

@@ -192,7 +192,8 @@ def test_an_invariant_must_start_true_stay_true_and_be_enough(slack, start, verd
 
         return fold(goods[start:], (goods[:0], goods[:0]), give, invariant=even)
 
-    assert outcome(deal, ensures=v.Balanced).verdict == verdict
+    result = outcome(deal, ensures=v.Balanced)
+    assert result.verdict == verdict, result.reason
 
 
 def test_steps_are_proved_too():

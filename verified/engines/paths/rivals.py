@@ -9,6 +9,7 @@ from numbers import Rational
 from typing import Any
 
 from verified.model.decimals import as_decimal
+from verified.model.errors import Undecided
 from verified.model.observer import Observer, current
 from verified.model.properties import Outcome
 from verified.model.values import fraction_terms
@@ -92,11 +93,19 @@ class Rivals:
             result = key(option)
         except _Asked:
             result = None
+        except Undecided:
+            if observer.undecided is None:
+                raise
         except Exception:
             raise Unmerged from None
         finally:
             current.reset(token)
-        if observer.undecided or next(budget, None) is None:
+        # A key that does not ask again what it asked before has kept the answer somewhere.
+        if (
+            observer.undecided
+            or len(observer.answered) < len(answers)
+            or next(budget, None) is None
+        ):
             raise Unmerged
         if (test := observer.asked) is None:
             numbers: list[Any] = []
@@ -128,13 +137,14 @@ class _Asked(BaseException):
 
 class _Answering(Observer):
     def __init__(self, answers: dict[Term, bool]) -> None:
-        self._answers = answers
+        self._answers, self.answered = answers, set[Term]()
         self.asked: Term | None = None
 
     def truth(self, test: Term) -> bool:
         if test.op == "not":
             return not self.truth(test.args[0])
         if self.asked is None and test in self._answers:
+            self.answered.add(test)
             return self._answers[test]
         self.asked = test if self.asked is None else self.asked
         raise _Asked

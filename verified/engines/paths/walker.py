@@ -74,6 +74,7 @@ class Walker(Observer):
         self.state: State = []
         self.asked = 0
         self.choices: list[tuple[int, int]] = []
+        self._were_merged: list[bool] = []
         self.broken = self.void = self._again = False
         self._stepping = self._put_off = False
         self._repeated: Iterator[tuple[int, int]] = iter(())
@@ -88,7 +89,7 @@ class Walker(Observer):
         start, self._again = (self.trail.position, list(self.state)), True
         while self._again:
             self.trail.position, self.state, self.asked = start[0], list(start[1]), 0
-            self.choices, self.void, self._again = [], False, False
+            self.choices, self._were_merged, self.void, self._again = [], [], False, False
             allocation = self._attempt(designated)
         if self._put_off and allocation is not None:
             # A user's step could leave a value in a cache, so it is checked in a run of its own.
@@ -173,9 +174,11 @@ class Walker(Observer):
 
     def best(self, options: Sequence[Any], key: Callable[[Any], Any]) -> int:
         self._leave_summary()
-        if self._stepping:
-            return next(self._repeated, (0, 0))[0]
+        if self._stepping:  # A key that has steps is never merged.
+            merged = self._were_merged and self._were_merged.pop(0)
+            return next(self._repeated, (0, 0))[0] if merged else super().best(options, key)
         rivals = self._merged(options, key) if self.space.takes_rivals else None
+        self._were_merged.append(rivals is not None)
         if rivals is None:
             return super().best(options, key)
         place = self.choose(range(len(options)))

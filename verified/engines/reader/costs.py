@@ -51,7 +51,7 @@ class Cost:
     @property
     def queries_of_a_crowd(self) -> Polynomial:
         """The same if n is open, where a table of one agent stands for those of all."""
-        return self.own + Counter({(GOODS, AGENTS): bool(self.tables)})
+        return self.own + Counter({(GOODS, AGENTS): min(len(self.tables), 1)})
 
 
 def worst(costs: Iterable[Cost]) -> Cost:

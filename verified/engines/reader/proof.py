@@ -21,6 +21,7 @@ from verified.engines.reader.rules.calls import Proof
 from verified.engines.reader.rules.statements import purely, shared_statement, statement
 from verified.engines.reader.run import Crowded
 from verified.engines.reader.solving.ledger import Obligation
+from verified.engines.reader.subset import reaches_into_containers
 from verified.engines.reader.values.bundles import Line, own_shape, shape_of
 from verified.engines.reader.values.numbers import Good, index
 from verified.engines.reader.values.purity import State
@@ -68,10 +69,11 @@ class Attempt:
         require_readable(claim.assuming)
         for lemma in () if run.numbers else claim.using:
             lemmas.proved[lemma] = self._lemma(lemma, (*waiting, claim))
+        roots = [claim, *claim.properties, *claim.assuming, *(b.bound for b in claim.query_bounds)]
+        run.symbolic_containers = not reaches_into_containers(*roots, claim.utilities.axioms)
         assumed = self._assume()
         if assumed is None:
             return None
-        roots = [claim, *claim.properties, *claim.assuming, *(b.bound for b in claim.query_bounds)]
         state = State(*roots)
         paths = self._paths(roots, None if rebinds_globals(*roots) else state.containers)
         if run.hashed_an_agent and builds_sets(*roots):

@@ -79,6 +79,8 @@ class Run(Observer):
         """False: raise `Crowded`."""
         self.inferred: dict[tuple[str, int], Any] = {}
         self._lazy = claim.always and is_readable(claim.algorithm)
+        self.symbolic_containers = True
+        """If not, lists and sets hold their goods one by one, which needs m to be fixed."""
         self.stuck = 0
         self.searched = False
         self.trusted: dict[str, None] = {}

@@ -9,11 +9,13 @@ from __future__ import annotations
 import ast
 import copy
 from collections.abc import Iterable, Iterator
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
+from verified.engines.inspection import builds_sets, everything_named, reachable
 from verified.engines.rewriting import Rewriter, counter_of, hook, name, parameters, thunk
 from verified.model.source import shown_path
+from verified.model.syntax import codes, definition
 
 _STATEMENTS = (
     *(ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr, ast.Pass, ast.Assert, ast.Raise),
@@ -48,6 +50,35 @@ def outside(function: FunctionType, tree: ast.AST) -> str | None:
             place = f"{shown_path(function.__code__.co_filename)}:{node.lineno}"
             return f"{place}: {function.__name__} is not read from its source, for it has {what}"
     return None
+
+
+def reaches_into_containers(*roots: object) -> bool:
+    """Whether C code could get at what Python itself keeps in a list or a set.
+
+    A symbolic one keeps nothing there, so such code is given none.
+    """
+    for each in everything_named(roots):
+        home = each.__name__ if type(each) is ModuleType else getattr(each, "__module__", None)
+        if type(each) in (set, frozenset) or home in ("heapq", "_heapq"):
+            return True
+    return any(_names_a_raw_container(each) for each in reachable(roots))
+
+
+def _names_a_raw_container(function: FunctionType) -> bool:
+    tree = definition(function.__code__)
+    if tree is None or outside(function, tree):
+        names = {name for code in codes(function.__code__) for name in code.co_names}
+        return builds_sets(function) or ("list" in names and bool(names & set(vars(list))))
+    nodes = list(ast.walk(tree))
+    harmless: list[ast.AST] = [n.func for n in nodes if isinstance(n, ast.Call)]
+    for node in nodes:
+        typed = getattr(node, "annotation", None) or getattr(node, "returns", None)
+        harmless += ast.walk(typed) if typed else ()
+    return any(
+        (isinstance(n, ast.Name) and (n.id == "frozenset" or (n.id == "set" and n not in harmless)))
+        or (isinstance(n, ast.Attribute) and (n.attr == "keys" or ast.unparse(n.value) == "list"))
+        for n in nodes
+    )
 
 
 def _own(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import product
 
 from verified.engines import net
-from verified.engines.inspection import reachable
+from verified.engines.inspection import everything_named, reachable
 from verified.engines.reader import refuting
 from verified.engines.reader.costs import UNBOUNDED, polynomial_text
 from verified.engines.reader.proof import Attempt
@@ -19,6 +19,7 @@ from verified.engines.reader.solving.ledger import Open
 from verified.engines.reader.subset import outside
 from verified.engines.reader.values.purity import State
 from verified.engines.symbolic.shrinking import shrunk
+from verified.model.allocations import best_allocation
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.existence import wanted_by
@@ -176,6 +177,9 @@ def is_readable(claim: Claim) -> bool:
     except Undecided:
         return False
     trees = ((each, definition(each.__code__)) for each in reachable(claim))
-    return wanted_by(claim) is None and all(
-        tree and not outside(each, tree) for each, tree in trees
+    slow = any(each is best_allocation for each in everything_named(claim))
+    return (
+        wanted_by(claim) is None
+        and not slow
+        and all(tree and not outside(each, tree) for each, tree in trees)
     )

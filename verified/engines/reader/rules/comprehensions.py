@@ -14,8 +14,16 @@ from verified.engines.reader.lines import shapes, unknown
 from verified.engines.reader.lines.shapes import Shape
 from verified.engines.reader.rules.statements import purely
 from verified.engines.reader.run import running
+from verified.engines.reader.solving.axioms import EFFORTS
 from verified.engines.reader.values.bundles import Line, chosen, name_of
-from verified.engines.reader.values.containers import List, Set, filled, ordered
+from verified.engines.reader.values.containers import (
+    List,
+    Set,
+    filled,
+    going_through,
+    ordered,
+    require_unchanged,
+)
 from verified.engines.reader.values.numbers import Good, Index, StandIn, index, term_of
 from verified.engines.reader.values.states import Apart, Node, Snapshot, either, leaves_of, sort_of
 from verified.model.conditions import Condition, as_term, condition, decide
@@ -70,10 +78,10 @@ def generally(
         fixed = {each for each in costs.worst(spent).asked if good.data not in each.placeholders}
         few = run.obligation("there are few goods", terms.at_least(run.n, shape.size))
         each = costs.beyond(spent, fixed, tabled=True).repeated
-        rounds = costs.AGENTS if each and run.numbers and run.ledger.shows(few) else costs.GOODS
-        return General(good, result), costs.repeatedly(
-            spent, Counter({(rounds,): 1}), fixed, tabled=True
-        )
+        rounds: costs.Polynomial = Counter({(costs.GOODS,): 1})
+        if each and run.goods.size.high > run.count and run.ledger.shows(few, efforts=EFFORTS[:4]):
+            rounds = Counter({(costs.AGENTS,): 1} if run.numbers else {(): run.count})
+        return General(good, result), costs.repeatedly(spent, rounds, fixed, tabled=True)
 
     general, cost = run.once("each", work)
     run.path.cost.add(cost)
@@ -96,10 +104,12 @@ class Each:
     def __init__(self, goods: Any, element: Callable[[Any], Any] = _same, test: Any = None) -> None:
         self._goods, self._element, self._test = goods, element, test
         self._is_plain = element is _same and test is None
+        self._source = goods, getattr(goods, "_shape", None)
 
     def _take(self) -> tuple[Shape, Callable[[Term], Term]]:
         """The line, and the test that a good has to pass."""
         goods, test, self._goods = self._goods, self._test, None
+        require_unchanged(*self._source)
         shape = ordered(goods)
         if shape is None:
             running().give_up("a generator over goods is used a second time; make it a list")
@@ -112,7 +122,12 @@ class Each:
         goods, self._goods = self._goods, None
         if goods is None:
             running().give_up("a generator over goods is used a second time; make it a list")
-        return (self._element(good) for good in goods if self._test is None or self._test(good))
+        passing = (
+            good
+            for good in going_through(goods, *self._source)
+            if self._test is None or self._test(good)
+        )
+        return map(self._element, passing)
 
     def __next__(self) -> Any:
         return first(self)

@@ -16,6 +16,7 @@ from verified.engines.reader.values.numbers import Index, remainder
 from verified.engines.reader.values.rows import ONE_AT_A_TIME, Row, row
 from verified.engines.reader.values.sequences import Counted
 from verified.engines.reader.values.states import (
+    Apart,
     Node,
     Place,
     Snapshot,
@@ -60,11 +61,14 @@ def for_each_agent(items: Any, element: Callable[[Any], Any]) -> Row:
     run, over_a_row = running(), issubclass(type(items), Row)
     held: Any = items._cells if over_a_row else (*map(Index, run.numbers), None)
     *given, others = held
-    snapshot, paid, run.path.cost = Snapshot(element, items), run.path.cost, costs.Cost()
-    before = snapshot.state()
-    cells = tuple(map(run.read(element), given))
+    paid, run.path.cost = run.path.cost, costs.Cost()
+    try:
+        snapshot = Snapshot(element, items if over_a_row else None)
+        before, cells = snapshot.state(), tuple(map(run.read(element), given))
+        *after, made = snapshot.state(cells)
+    except Apart as reason:
+        run.give_up(f"for any number of agents, a comprehension over them cannot use {reason}")
     spent, run.path.cost = run.path.cost, paid
-    *after, made = snapshot.state(cells)
     shared = any(type(each) is Place for each in leaves_of(made))
     if shared or spent.own or not is_same(tuple(after), before[:-1]):
         run.give_up(
@@ -75,7 +79,9 @@ def for_each_agent(items: Any, element: Callable[[Any], Any]) -> Row:
     if not any(type(each) in _BUNDLES for each in cells):
         return row(cells)
     good = placeholder()
-    run.path.goods += [end for each in given[:2] if others is not None for end in ends(shape_of(each))]
+    run.path.goods += [
+        end for each in given[:2] if others is not None for end in ends(shape_of(each))
+    ]
     new, old = (
         shape_of(cells[0]).has(good),
         (EMPTY if others is None else shape_of(given[0])).has(good),

@@ -24,10 +24,12 @@ from verified.engines.reader.rules.statements import purely, shared_statement, s
 from verified.engines.reader.rules.templates import Forms, key_of
 from verified.engines.reader.run import Run, running
 from verified.engines.reader.values.bundles import Line
+from verified.engines.reader.values.containers import require_unchanged
 from verified.engines.reader.values.numbers import term_of
 from verified.engines.reader.values.sequences import Steps
 from verified.engines.reader.values.states import MOVED, Apart, Snapshot, State, leaves_of
 from verified.engines.rewriting import values, variables
+from verified.model.bundle import Bundle
 from verified.model.source import shown_path
 from verified.terms import language as terms
 from verified.terms.language import ZERO, Symbol, Term
@@ -64,19 +66,11 @@ class _Exit:
 
 
 class Cut:
-    def __init__(
-        self, run: Run, loop: Loop, steps: Steps | None, items: Any, *, guessing: bool = True
-    ) -> None:
+    def __init__(self, run: Run, loop: Loop, steps: Steps | None, *, guessing: bool = True) -> None:
         """With no `steps` it is a `while`. With no `guessing`, all its state is taken to change."""
         if run.path.mode.merging:
             run.give_up("`prove` cannot follow a loop over goods in a statement, a key or a search")
-        self.run, self.loop, self.steps, self._items, self._guessing = (
-            run,
-            loop,
-            steps,
-            items,
-            guessing,
-        )
+        self.run, self.loop, self.steps, self._guessing = run, loop, steps, guessing
         self.cells = variables(*loop.functions)
         targets = variables(loop.head) if steps else {}
         self._dropped = {*loop.scratch, *targets, *(self.cells.keys() - values(self.cells).keys())}
@@ -174,20 +168,18 @@ class Cut:
         run.path.facts += crowds.focus(run, turn) if steps and not last else []
         run.path.facts += run.once("assumed", partial(self._assumed, start, turn))
         run.path.state = self._table(turn, "")
+        measure = None if steps else term_of(loop.measure())
         if last or (steps is None and not loop.head()):
             return "ended", self._state(own)
-        measure = None if steps else term_of(loop.measure())
         if steps:
             loop.head(steps.item(turn))
-        held = getattr(self._items, "_shape", None)
         signal = loop.body()
         if measure is not None:
             run.require("`decreases` is not negative in the loop", terms.at_least(measure, 0))
         if signal and signal[0] != "continue":
             forget(loop.scratch, *loop.functions)
             return "left", self._state(own, signal)
-        if getattr(self._items, "_shape", None) != held:
-            run.give_up("the loop changes the goods that it goes through; go through a copy")
+        require_unchanged(*steps.source if steps else (None, None))
         forget(self._dropped, *loop.functions)
         state = self.forms.plain(self._state(self.snapshot))
         if not run.path.mode.rehearsing or not self._guessing or self.inferred:
@@ -228,7 +220,8 @@ class Cut:
         run, plain = self.run, [path.cost for _, path in rounds]
 
         def values_in(nodes: Any) -> set[Term]:
-            lines = [x._shape for x in leaves_of(nodes) if type(x) is Line and x is not MOVED]
+            held = (x for x in leaves_of(nodes) if type(x) in (Line, Bundle) and x is not MOVED)
+            lines = [x._shape if type(x) is Line else shapes.of_runs(x.runs) for x in held]
             return {
                 run.value_term(f, x)
                 for f in range(run.functions)
@@ -349,5 +342,5 @@ def fold(run: Run, goods: Steps, state: Any, body: Any, invariant: Any) -> Any:
     loop = Loop(
         head, step, lambda: (partial(invariant, state, done), None), lambda: done, ("done",), 0
     )
-    Cut(run, loop, replace(goods, counter=counter), None, guessing=False).leave()
+    Cut(run, loop, replace(goods, counter=counter), guessing=False).leave()
     return state

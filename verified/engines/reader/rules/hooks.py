@@ -198,7 +198,9 @@ def _enumerate(items: Any, start: Any = 0) -> Any:
 def _reversed(items: Any) -> Any:
     if getattr(items, "_shape", None) is None or type(items) is Set:
         return reversed(items)
-    return Each(Line(shapes.reversed_(items._shape)))
+    backwards = Each(Line(shapes.reversed_(items._shape)))
+    backwards._source = items, items._shape
+    return backwards
 
 
 def _bundle(goods: Any = ()) -> Any:

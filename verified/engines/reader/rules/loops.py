@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -15,6 +16,7 @@ from verified.engines.reader.rules.joins import joined
 from verified.engines.reader.run import running
 from verified.engines.reader.solving.ledger import Open
 from verified.engines.reader.values.bundles import LOOP
+from verified.engines.reader.values.containers import require_unchanged
 from verified.engines.reader.values.numbers import term_of
 from verified.engines.reader.values.sequences import Steps, steps_of
 from verified.model.observer import INVARIANT
@@ -28,23 +30,28 @@ _TRUSTED_ROUNDS, _MOST_ROUNDS = 3, 12
 
 
 def for_loop(items: Any, *parts: Any) -> Any:
+    source = None
     if type(items) is Each and (running().fixed is None or items._is_plain):
+        source = items._source
         items = gathered("List", items) if items._is_plain else running().give_up(LOOP)
     loop, steps = Loop(*parts), steps_of(items)
-    if steps is not None and running().fixed is None and steps.size.constant is None:
-        return Cut(running(), loop, steps, items).leave()
-    return joined(partial(_unrolled_for, tuple(loop), items), loop.scratch, *loop.functions)
+    steps = steps and replace(steps, source=source or steps.source)
+    if steps is not None:
+        require_unchanged(*steps.source)
+        if running().fixed is None and steps.size.constant is None:
+            return Cut(running(), loop, steps).leave()
+    return joined(partial(_unrolled_for, tuple(loop), items, steps), loop.scratch, *loop.functions)
 
 
 def while_loop(*parts: Any) -> Any:
     loop = Loop(*parts)
     if loop.promise is not None and running().fixed is None and loop.promise()[1] is not None:
-        return Cut(running(), loop, None, None).leave()
+        return Cut(running(), loop, None).leave()
     return joined(partial(_unrolled_while, tuple(loop)), loop.scratch, *loop.functions)
 
 
-def _unrolled_for(parts: tuple[Any, ...], items: Any) -> Any:
-    run, loop, steps = running(), Loop(*parts), steps_of(items)
+def _unrolled_for(parts: tuple[Any, ...], items: Any, steps: Steps | None) -> Any:
+    loop = Loop(*parts)
     remaining = iter(items) if steps is None else None
     for turn in count():
         if steps is None:
@@ -54,12 +61,10 @@ def _unrolled_for(parts: tuple[Any, ...], items: Any) -> Any:
         else:
             _require_an_end(turn, steps.size.high == float("inf") and steps.line is None)
             block = partial(_of_steps, parts, steps, turn)
-        shape = getattr(items, "_shape", None)
         signal = joined(block, loop.scratch, *loop.functions)
         if signal and signal[0] != "continue":
             return None if signal[0] == "ended" else signal
-        if getattr(items, "_shape", None) != shape:
-            run.give_up("the loop changes the goods that it goes through; go through a copy")
+        require_unchanged(*steps.source if steps else (items, None))
     return None
 
 

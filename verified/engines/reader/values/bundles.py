@@ -128,7 +128,8 @@ class Line(StandIn):
 
 
 LOOP = (
-    "this loop over goods cannot be proved for every m; write it as a plain `for`, or use `search`"
+    "this loop over goods cannot be proved for every m; write it as a plain `for`, or use "
+    "`search`; in a statement, nest `every_good` or `some_good`"
 )
 
 

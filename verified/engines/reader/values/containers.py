@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NoReturn
 
 from verified.engines.reader.lines import shapes
@@ -25,6 +25,11 @@ from verified.model.observer import current
 from verified.model.syntax import shown
 from verified.terms.binders import some
 from verified.terms.language import TRUE, ZERO, and_, not_, placeholder
+
+_RAW = (
+    "a list or a set of goods cannot be proved of in code that also uses heapq, frozenset, "
+    "`keys`, or `set` and `list.` other than to make one; use `max`, `min` and methods"
+)
 
 
 def _is_filled(self: Any) -> bool:
@@ -50,8 +55,13 @@ def filled(kind: type[Any], items: Any = ()) -> Any:
     """What `list(items)` or `set(items)` would be."""
     made = kind()
     shape = ordered(items) if kind is List else getattr(items, "_shape", None)
+    if shape is not None and not running().symbolic_containers:
+        if running().fixed is None and shape.size.constant is None:
+            running().give_up(_RAW)
+        items = Line(shape)
+        shape = None
     items = list(items) if shape is None else ()
-    if kind is Set and any(type(each) is Good for each in items):
+    if kind is Set and running().symbolic_containers and any(type(each) is Good for each in items):
         shape, items = shape_of(items), ()
     made._shape = shape
     (list.extend if kind is List else set.update)(made, items)
@@ -150,6 +160,19 @@ def _extended(self: Any, other: Any) -> Shape:
     return joined(self._shape, ordered(other) or as_line(other))
 
 
+def require_unchanged(source: Any, shape: Shape | None) -> None:
+    """Python goes through a list as it is at each step, and a line is how it was at the start."""
+    if getattr(source, "_shape", None) != shape:
+        running().give_up("the loop changes the goods that it goes through; go through a copy")
+
+
+def going_through(goods: Iterable[Any], source: Any, shape: Shape | None) -> Iterator[Any]:
+    for good in goods:
+        require_unchanged(source, shape)
+        yield good
+    require_unchanged(source, shape)
+
+
 def _refuse(*_: object) -> NoReturn:
     current.get().give_up("this use of a list or a set of goods is outside what `prove` can read")
 
@@ -157,7 +180,7 @@ def _refuse(*_: object) -> NoReturn:
 _BOTH: dict[str, Callable[..., Any]] = {
     "__contains__": lambda self, good: good in Line(self._shape),
     "__len__": lambda self: len(Line(self._shape)),
-    "__iter__": lambda self: iter(Line(ordered(self) or EMPTY)),
+    "__iter__": lambda self: going_through(Line(ordered(self) or EMPTY), self, self._shape),
     "__repr__": lambda self: shown(_refuse),
     "clear": _changing(lambda self: EMPTY),
     "copy": lambda self: _holding(type(self), self._shape),
@@ -166,7 +189,7 @@ _SYMBOLIC: dict[type, dict[str, Callable[..., Any]]] = {
     List: {
         **_BOTH,
         "__getitem__": _part,
-        "__reversed__": lambda self: reversed(Line(self._shape)),
+        "__reversed__": lambda self: going_through(reversed(Line(self._shape)), self, self._shape),
         "__add__": lambda self, other: (
             _holding(List, _extended(self, other)) if isinstance(other, list) else NotImplemented
         ),
@@ -218,6 +241,8 @@ for _sign, _word, _updating, _new in (
 
 
 def _turns_symbolic(self: Any, name: str, others: tuple[Any, ...]) -> bool:
+    if not running().symbolic_containers:
+        return False
     if type(self) is Set:
         return any(type(x) is Good or getattr(x, "_shape", None) is not None for x in others)
     if name == "append":

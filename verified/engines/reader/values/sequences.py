@@ -8,7 +8,7 @@ from typing import Any
 
 from verified.engines.reader.lines.shapes import Block, Shape
 from verified.engines.reader.run import running
-from verified.engines.reader.values.containers import ordered
+from verified.engines.reader.values.containers import ordered, require_unchanged
 from verified.engines.reader.values.numbers import Good, StandIn, index, term_of
 from verified.engines.reader.values.rows import Row
 from verified.terms.language import ZERO, Term, larger, quotient, scaled
@@ -21,22 +21,33 @@ class Steps:
     counter: Callable[[Term], Any]
     """What the loop's first variable counts as in an invariant after so many rounds, or None."""
     line: Shape | None = None
+    source: tuple[Any, Shape | None] = (None, None)
+    """The list or the set that it goes through, and what that must go on holding."""
 
 
 class Counted(StandIn):
     """A `range` with a symbolic end, or `enumerate` of goods."""
 
-    __slots__ = ("_real", "_steps")
+    __slots__ = ("_real", "_steps", "_used")
     _called = "a range that depends on m, outside a `for`"
 
     def __init__(self, real: type, steps: Steps) -> None:
-        self._real, self._steps = real, steps
+        self._real, self._steps, self._used = real, steps, False
 
     def __iter__(self) -> Iterator[Any]:
-        steps = self._steps
         if running().fixed is None:
             self._refuse()
-        return (steps.item(term_of(k)) for k in range(index(steps.size)))
+        steps = self._take()
+        for k in range(index(steps.size)):
+            require_unchanged(*steps.source)
+            yield steps.item(term_of(k))
+        require_unchanged(*steps.source)
+
+    def _take(self) -> Steps:
+        if self._used and self._real is enumerate:
+            running().give_up("`enumerate` of goods is used a second time; call it again")
+        self._used = True
+        return self._steps
 
     def __reversed__(self) -> Iterator[Any]:
         return iter(list(self)[::-1])
@@ -69,7 +80,7 @@ def enumerated(steps: Steps, start: Any) -> Counted:
 
 def steps_of(items: Any) -> Steps | None:
     if type(items) is Counted:
-        return items._steps
+        return items._take()
     if issubclass(type(items), Row):
         return Steps(running().n, lambda turn: items[index(turn)], lambda turn: None)
     line = ordered(items)
@@ -83,4 +94,4 @@ def steps_of(items: Any) -> Steps | None:
     def counter(turn: Term) -> Any:
         return index(turn) if isinstance(line, Block) and line.start is ZERO else None
 
-    return Steps(line.size, item, counter, line)
+    return Steps(line.size, item, counter, line, (items, items._shape))

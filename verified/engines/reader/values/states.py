@@ -19,7 +19,7 @@ from verified.engines.reader.lines import shapes
 from verified.engines.reader.lines.shapes import EMPTY
 from verified.engines.reader.values.bundles import Line, shape_of
 from verified.engines.reader.values.containers import List, Set
-from verified.engines.reader.values.numbers import Good, Index, index, refusal, term_of
+from verified.engines.reader.values.numbers import Good, Index, StandIn, index, refusal, term_of
 from verified.engines.reader.values.rows import FixedRow, Row
 from verified.model.bundle import Bundle
 from verified.model.conditions import Condition, as_term, condition
@@ -147,7 +147,11 @@ def is_lasting(value: Any) -> bool:
     if kind in _METHODS:
         return value.__self__ is None or is_lasting(value.__self__)
     mutable = kind is tuple or kind is functools.partial or kind in _CONTAINERS
-    return not (mutable or hasattr(kind, "__next__") or hasattr(kind, "append"))
+    # By Python's own convention, what can change has no hash.
+    stateful = kind.__hash__ is None or hasattr(kind, "cache_info")
+    return not (
+        mutable or (stateful and not issubclass(kind, StandIn)) or hasattr(kind, "__next__")
+    )
 
 
 def _held_by(value: Any) -> Iterable[Any]:

@@ -1,0 +1,51 @@
+"""Whether it matters that a formula works out all its parts, where numbers would stop early."""
+
+from __future__ import annotations
+
+import sys
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from operator import is_
+from types import FunctionType
+from typing import Any
+
+from verified.model.source import is_library, is_machinery
+
+
+class Surroundings:
+    """What the user's running function holds, at the start of a lazy `all_of` or `any_of`."""
+
+    def __init__(self) -> None:
+        self._frame: Any = sys._getframe(1)
+        while self._frame.f_back and is_machinery(self._frame.f_code.co_filename):
+            self._frame = self._frame.f_back
+        self._held = self._gather()
+        self.has_an_iterator = any(issubclass(type(each), Iterator) for each in self._held)
+
+    @property
+    def changed(self) -> bool:
+        now = self._gather()
+        return len(now) != len(self._held) or not all(map(is_, now, self._held))
+
+    def _gather(self) -> list[Any]:
+        named = self._frame.f_locals.items()
+        held, seen = [value for name, value in named if name[0] != "." and name[-1] != "_"], set()
+        for each in held:
+            kind = type(each)
+            if id(each) in seen:
+                continue
+            seen.add(id(each))
+            if kind is FunctionType and not is_machinery(each.__code__.co_filename):
+                for cell in each.__closure__ or ():
+                    with suppress(ValueError):
+                        held.append(cell.cell_contents)
+            elif issubclass(kind, list | tuple | set | dict | deque):
+                shape = getattr(each, "_shape", None)
+                parts = each.values() if issubclass(kind, dict) else each
+                held += [*parts, None] if shape is None else [shape]
+        return held
+
+
+def is_users(code: Any) -> bool:
+    return code is not None and not (is_machinery(code.co_filename) or is_library(code))
