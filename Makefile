@@ -22,6 +22,7 @@ deep: $(VENV)/.has-test
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python benchmarks/compare.py
+	$(BIN)/python benchmarks/rivals.py
 	$(BIN)/python benchmarks/scale.py
 
 $(VENV)/.has-%: pyproject.toml

@@ -6,7 +6,8 @@ from itertools import combinations, count, permutations, product
 from pysat.solvers import Cadical195
 
 
-def has_counterexample(goods: int, agents: int = 3) -> bool:
+def has_counterexample(goods: int, agents: int = 3, removed: int = 1) -> bool:
+    """With no good `removed` it is about EF."""
     sets, numbers, solver = range(1 << goods), count(1), Cadical195()
     below = {}
     for i in range(agents):
@@ -24,7 +25,7 @@ def has_counterexample(goods: int, agents: int = 3) -> bool:
     for owners in product(range(agents), repeat=goods):
         bundles = [sum(1 << g for g in range(goods) if owners[g] == i) for i in range(agents)]
         trimmed = (
-            (i, bundles[i], bundles[j] ^ 1 << g)
+            (i, bundles[i], bundles[j] ^ removed << g)
             for i, j in permutations(range(agents), 2)
             for g in range(goods)
             if owners[g] == j

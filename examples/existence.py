@@ -8,3 +8,4 @@ contiguous_efx = exists(
 )
 efx_for_two = exists(id="efx-for-two", agents=2, utilities=Monotone, ensures=EFX)
 efx_for_three = exists(id="efx-for-three", agents=3, utilities=Monotone, ensures=EFX)
+efx_additive = exists(id="efx-additive", agents=3, utilities=Additive, ensures=EFX)

@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import sys
 import textwrap
 from dataclasses import dataclass
@@ -12,13 +13,10 @@ from verified.cli import main
 
 pytest_plugins = ["pytester"]
 
+os.environ["VERIFIED_SEARCH_SECONDS"] = "0.1"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def brief_search(monkeypatch):
-    monkeypatch.setattr("verified.engines.sampling.further.SECONDS", 0.1)
 
 
 @dataclass

@@ -1,5 +1,7 @@
 from fractions import Fraction
 
+import pytest
+
 from verified import EF1, Additive, Agent, Bundle, Oracle, Outcome, claim
 from verified.model.set_functions import AdditiveUtility
 
@@ -19,3 +21,8 @@ def has(wanted, agents, bundles):
 
 def values_of(counterexample):
     return [list(each.values) for each in counterexample.instance.utilities]
+
+
+def mostly_deep(values, *quick):
+    """Parameters of which `make test` takes only those that are `quick`."""
+    return [pytest.param(each, marks=[] if each in quick else pytest.mark.deep) for each in values]

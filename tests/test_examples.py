@@ -9,7 +9,13 @@ SMALLEST_FAILURES = {
     "weighted.py": {"weighted_cut_and_choose": 2},
     "four_agents.py": {"halve_twice": 2},
     "own_definitions.py": {"deal": None},
-    "existence.py": {"ef": 1, "contiguous-efx": 3, "efx-for-two": None, "efx-for-three": None},
+    "existence.py": {
+        "ef": 1,
+        "contiguous-efx": 3,
+        "efx-for-two": None,
+        "efx-for-three": None,
+        "efx-additive": None,
+    },
     "fairpyx_round_robin.py": {"round_robin": None},
 }
 

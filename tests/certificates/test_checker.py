@@ -32,7 +32,7 @@ def packed(file):
     [
         ("theorem-3.1", 16),
         ("theorem-4.5-repaired", 3),
-        ("theorem-4.6", 4),
+        ("theorem-4.6", 3),
         ("theorem-3.5-upper", 3),
     ],
 )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.helpers import stated
+from tests.helpers import mostly_deep, stated
 from verified import EF1, EFX, PROP1, Additive, Monotone, check, integers_up_to, prove, search
 from verified.engines.exhaustive.plain import check_plainly
 
@@ -36,7 +36,7 @@ def decision_tree(dice, depth):
     return lambda agents: (then if compare(left(agents), right(agents)) else otherwise)(agents)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", mostly_deep(range(24), *range(6)))
 def test_symbolic_lazy_and_plain_agree(seed):
     dice = random.Random(seed)
     tree = decision_tree(dice, 3)
@@ -84,9 +84,10 @@ def near_cut_and_choose(dice):
     return algorithm
 
 
-def test_what_is_proved_holds_and_what_fails_is_not_proved():
+@pytest.mark.parametrize("count", mostly_deep([8, 30], 8))
+def test_what_is_proved_holds_and_what_fails_is_not_proved(count):
     dice, seen = random.Random(0), set()
-    for _ in range(30):
+    for _ in range(count):
         claim = stated(near_cut_and_choose(dice), utilities=dice.choice([Monotone, Additive]))
         seen.add((prove(claim).verdict.value, check(claim, goods=range(7)).verdict.value))
     assert seen - {("unknown", "holds")} == {("proved", "holds"), ("refuted", "refuted")}

@@ -4,9 +4,10 @@ import random
 from functools import cache
 
 import numpy as np
+import pytest
 
 import verified as v
-from tests.helpers import stated
+from tests.helpers import mostly_deep, stated
 from verified.engines.exhaustive.plain import check_plainly
 from verified.engines.net import Catch
 from verified.model.errors import Undecided
@@ -67,10 +68,11 @@ def plain_verdict(claim):
         return None
 
 
-def test_no_slip_gets_a_false_pass(monkeypatch):
+@pytest.mark.parametrize("count", mostly_deep([10, 40], 10))
+def test_no_slip_gets_a_false_pass(count, monkeypatch):
     monkeypatch.setattr(Catch, "judge", lambda self, passed: passed)
     dice, seen = random.Random(0), set()
-    for _ in range(40):
+    for _ in range(count):
         claim = slipped_claim(dice)
         plain = plain_verdict(claim)
         true = plain is not None and all(each.verdict != "refuted" for each in plain)

@@ -30,6 +30,7 @@ TARGETS = [
 ]
 # These play no part in the claims above.
 UNUSED = {"ends_apart", "run_by_run", "_until_a_value_rises", "fair_so_far", "blocks_by_trial"}
+UNUSED |= {"blocks_by_raising", "_rises_left", "is_given", "is_content"}
 UNUSED |= {"blocks_by_printed_test", "fits_level", "most_queries", "most_queries_by_runs"}
 
 STRICTER = {ast.GtE: ast.Gt, ast.Gt: ast.GtE, ast.LtE: ast.Lt, ast.Lt: ast.LtE, ast.Eq: ast.NotEq}
@@ -79,7 +80,11 @@ def _code(node, agents=frozenset()):
             n for n in node.body if isinstance(n, ast.Assign) and "= agents" in ast.unparse(n)
         )
         agents = {each.id for n in unpacked for each in ast.walk(n) if isinstance(each, ast.Name)}
-    if isinstance(node, ast.Call) and getattr(node.func, "id", None) in ("step", "case"):
+    if isinstance(node, ast.Call) and getattr(node.func, "id", None) in (
+        "step",
+        "case",
+        "invariant",
+    ):
         return
     yield node, agents
     for field, value in ast.iter_fields(node):

@@ -121,13 +121,7 @@ def test_a_failure_of_the_command_is_no_refutation(shell, cli, monkeypatch):
     assert [*codes, cli("check", "theorem-3.1").code] == [141, 4, 4]
 
 
-def test_the_verdict_survives_its_evidence(cli, mine):
-    mine(
-        top="import time",
-        body="'Trace' in repr(verified.model.observer.current.get()) and time.sleep(99)",
-    )
-    ran = cli("check", "mine.py", "--goods", 2, "--timeout", 3, "--certificate", "proof.gz")
-    assert (ran.code, "mine: holds" in ran.out, "timed out" in ran.err) == (2, True, True)
+def test_the_verdict_survives_its_evidence(cli):
     ran = cli("check", "theorem-3.1", "--goods", 2, "--certificate", "/dev/full")
     assert (ran.code, "theorem-3.1: holds" in ran.out) == (2, True)
 

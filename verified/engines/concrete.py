@@ -28,7 +28,7 @@ from verified.model.results import Counterexample, Instance, Query
 from verified.model.source import caller_line, describe_error, is_library
 from verified.model.statements import RAISED
 
-_MOST_EXPLAINED = 256
+_MOST_EXPLAINED, _MOST_WATCHED = 256, 9
 
 ALGORITHM_ERRORS = (Exception, SystemExit)
 """What an algorithm can raise that counts against it."""
@@ -294,7 +294,8 @@ class _ConcreteRun(Observer):
         super().invariant(statement)
 
     def guesses(self, file: str, line: int) -> Watch | None:
-        if not self.audit or (file, line) not in self.audit.inferred:
+        cheap = self.instance.goods <= _MOST_WATCHED
+        if not (cheap and self.audit and (file, line) in self.audit.inferred):
             return None
         goods = Bundle(range(self.instance.goods))
         moment = partial(Moment, self.claim, self._free, goods)

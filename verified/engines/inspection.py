@@ -241,8 +241,10 @@ def named_by(value: Any) -> list[Any]:
         return []
     names = {name: None for code in codes(value.__code__) for name in code.co_names}
     named = [value.__globals__[name] for name in names if name in value.__globals__]
-    modules = [vars(each) for each in named if isinstance(each, ModuleType)]
-    named += [module[name] for module in modules for name in names if name in module]
+    for module in [each for each in named if isinstance(each, ModuleType)]:
+        # Our own names appear in the module only when they are first used.
+        offered = module.__all__ if module.__name__ == "verified" else vars(module)
+        named += [getattr(module, name) for name in names if name in offered]
     named += enclosed(value)
     return [*named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
 

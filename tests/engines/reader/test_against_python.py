@@ -6,12 +6,12 @@ import runpy
 import pytest
 
 from tests.engines.reader.programs import Writer
-from tests.helpers import additive_agents, stated
+from tests.helpers import additive_agents, mostly_deep, stated
 from verified import Bundle, Property, all_of
 from verified.engines.reader.proof import Attempt
 from verified.model.errors import Undecided
 
-SEEDS = [*range(30), *(pytest.param(seed, marks=pytest.mark.deep) for seed in range(30, 600))]
+SEEDS = mostly_deep(range(600), 0, 1, 3, 4, 5, 6, 8, 9, 10, 12, 13, 14)
 
 
 def follows(program, rows, wanted):

@@ -39,7 +39,7 @@ def crowd_alone(monkeypatch):
     monkeypatch.setattr("verified.engines.reader.verdict.prove", lambda *_, **__: proved)
 
 
-def test_dealing_is_proved_and_has_no_number_of_agents():
+def test_dealing_is_proved_and_has_no_number_of_agents(crowd_alone):
     report = proof(dealing())
     assert report.to_json()["results"][0]["agents"] is None
     assert "proved for every m and every n" in str(report)
@@ -51,7 +51,11 @@ def test_dealing_is_proved_and_has_no_number_of_agents():
         ({"to": lambda turn, n: turn % n if turn % n < 99 else 0}, "only with agent t % n"),
         ({"to": lambda turn, n: turn % n if n < 99 else n}, "no such agent"),
         ({"skips": lambda turn, n: turn % n == 99}, "keeps its invariant"),
-        ({"start": lambda i, goods: list(goods[:1]) if i == 99 else []}, "it could not be shown"),
+        pytest.param(
+            {"start": lambda i, goods: list(goods[:1]) if i == 99 else []},
+            "it could not be shown",
+            marks=pytest.mark.deep,
+        ),
     ],
 )
 def test_a_fault_among_a_hundred_agents_is_not_proved(fault, said, crowd_alone):

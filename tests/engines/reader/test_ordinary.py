@@ -9,14 +9,19 @@ import pytest
 
 import verified as v
 from tests.engines.reader import ordinary
-from tests.helpers import stated
+from tests.helpers import mostly_deep, stated
 from verified.algorithms import round_robin
 
 ROOT = Path(__file__).parents[3]
 CLAIMS = [each for each in vars(ordinary).values() if isinstance(each, v.Claim)]
 
 
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda each: each.id)
+SLOW = (ordinary.largest_first, ordinary.envy_cycles, ordinary.to_the_poorest)
+
+
+@pytest.mark.parametrize(
+    "claim", mostly_deep(CLAIMS, *set(CLAIMS) - set(SLOW)), ids=lambda each: each.id
+)
 def test_ordinary_code_is_proved_and_holds_as_one_formula(claim):
     assert v.prove(claim, agents=2, jobs=1).verdict == "proved"
     assert v.check(claim, agents=2, goods=3, engine="merged", jobs=1).verdict == "holds"
@@ -66,19 +71,19 @@ def proof_of(name, folder, old="", new=""):
     return v.prove(found if isinstance(found, v.Claim) else stated(found), agents=2, jobs=1)
 
 
-@pytest.mark.parametrize("name", LOOPS)
+@pytest.mark.parametrize("name", mostly_deep(LOOPS, "top_trading", "fill_bags"))
 def test_a_loop_is_proved(name, tmp_path):
     assert proof_of(name, tmp_path).verdict == "proved"
 
 
-@pytest.mark.parametrize("name", LOOPS)
+@pytest.mark.parametrize("name", mostly_deep(LOOPS, "fill_bags"))
 def test_a_wrong_invariant_is_named(name, tmp_path):
     report = proof_of(name, tmp_path, *LOOPS[name][1])
     assert report.verdict in ("refuted", "unknown")
     assert "invariant" in str(report)
 
 
-@pytest.mark.parametrize("name", LOOPS)
+@pytest.mark.parametrize("name", mostly_deep(LOOPS, "top_trading"))
 def test_a_bug_that_first_shows_at_40_goods_is_not_proved(name, tmp_path):
     report = proof_of(name, tmp_path, *LOOPS[name][2])
     assert report.verdict in ("refuted", "unknown")
@@ -95,6 +100,7 @@ def test_the_loops_are_proved_for_up_to_four_agents(target):
     assert [(each.agents, each.verdict) for each in results] == [(n, "proved") for n in (2, 3, 4)]
 
 
+@pytest.mark.deep
 def test_a_weak_invariant_comes_with_the_state_that_shows_it(tmp_path):
     report = proof_of("round_robin", tmp_path, "[lead >= 0, not ahead or", "[lead >= 0, True or")
     [reason] = [each.reason for each in report.results]

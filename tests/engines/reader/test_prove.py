@@ -49,6 +49,7 @@ def test_nested_searches_multiply():
     assert outcome(nested, ensures=max_queries(lambda m, n: 99 * ceil_log2(m))).verdict == "unknown"
 
 
+@pytest.mark.deep
 def test_the_printed_algorithm_3_is_refuted():
     assert prove("theorem-4.5").counterexample.instance.goods == 3
 

@@ -6,7 +6,7 @@ from verified.engines.sampling import further
 
 
 @pytest.fixture(autouse=True)
-def usual_search(brief_search, monkeypatch):
+def usual_search(monkeypatch):
     monkeypatch.setattr(further, "SECONDS", 20)
 
 

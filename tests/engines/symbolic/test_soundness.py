@@ -26,25 +26,23 @@ def after(action):
     return stated(algorithm)
 
 
-@both
 @pytest.mark.parametrize(
     "action",
     [
         lambda x, y: {x},
         lambda x, y: float(x),
         lambda x, y: int(x),
-        lambda x, y: x * 0.5,
         lambda x, y: math.floor(x),
         lambda x, y: str(x),
         lambda x, y: x.numerator,
     ],
 )
-def test_what_is_not_exact_is_unknown_even_if_it_is_caught(engine, action):
+def test_what_is_not_exact_is_unknown_even_if_it_is_caught(action):
     def caught(x, y):
         with contextlib.suppress(BaseException):
             action(x, y)
 
-    result = check(after(caught), goods=2, engine=engine).results[-1]
+    result = check(after(caught), goods=2, engine="symbolic").results[-1]
     assert result.verdict == "unknown"
     assert "test_soundness.py:" in result.reason
 

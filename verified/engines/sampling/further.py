@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,7 +31,9 @@ from verified.model.statements import stated
 from verified.terms.evaluation import evaluate
 from verified.terms.language import Term
 
-SECONDS = 3.0
+_GIVEN = re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", os.environ.get("VERIFIED_SEARCH_SECONDS", ""))
+SECONDS = min(float(_GIVEN[0]), 10.0) if _GIVEN else 3.0
+_SHRINKING = 6.0
 _STEPS = 40
 """A local search starts again from a new sample after so many steps that gain nothing."""
 
@@ -144,7 +148,7 @@ def _margin(term: Term, value: Any, instance: Any) -> Any:
 
 def _smaller(claim: Claim, instance: Instance) -> Counterexample:
     """Drop goods, and lower values, for as long as the instance still fails."""
-    end, dice = time.monotonic() + 2 * SECONDS, Random(0)
+    end, dice = time.monotonic() + _SHRINKING, Random(0)
     while True:
         for each in _simpler(instance):
             with suppress(Undecided, InputError):

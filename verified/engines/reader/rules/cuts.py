@@ -67,7 +67,7 @@ class _Exit:
 
 class Cut:
     def __init__(self, run: Run, loop: Loop, steps: Steps | None, *, guessing: bool = True) -> None:
-        """With no `steps` it is a `while`. With no `guessing`, all its state is taken to change."""
+        """With no `steps` it is a `while`. With no `guessing`, only its `state` changes."""
         if run.path.mode.merging:
             run.give_up("`prove` cannot follow a loop over goods in a statement, a key or a search")
         self.run, self.loop, self.steps, self._guessing = run, loop, steps, guessing
@@ -98,7 +98,7 @@ class Cut:
         if self._guessing:
             self._rehearse(entry)
         else:
-            self.forms.open_up()
+            self.forms.open_up(self.snapshot.number(self.cells["state"]))
             self.starts = [self.forms.arbitrary(form) for form in self.forms.all]
         exits, inside = [], []
         for start, goods in self.starts:

@@ -53,7 +53,12 @@ def joined(block: Callable[[], Any], scratch: Collection[str] = (), *holders: An
 
     def follow() -> State:
         snapshot.restore()
-        result = block()
+        try:
+            result = block()
+        except Exception:
+            if run.path.mode.stating:
+                return ()  # `all_of` or `any_of` may find that numbers would not come this far.
+            raise
         forget(scratch, *holders or [block])
         try:
             return snapshot.state(result)

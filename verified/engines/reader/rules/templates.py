@@ -99,11 +99,11 @@ class Forms:
         self.all.append(mapped(state, lambda leaf: self._lasting(leaf, known)))
         return False
 
-    def open_up(self) -> None:
-        """Make a hole of everything that can be one."""
-        self.all = [
-            mapped(self.all[0], lambda leaf: _hole(sort_of(leaf)) if sort_of(leaf) else leaf)
-        ]
+    def open_up(self, place: int) -> None:
+        """Make a hole of everything in this variable that can be one."""
+        [form] = self.all
+        opened = mapped(form[place], lambda leaf: _hole(sort_of(leaf)) if sort_of(leaf) else leaf)
+        self.all = [(*form[:place], opened, *form[place + 1 :])]
 
     def arbitrary(self, form: State) -> tuple[State, list[Term]]:
         """Any state of the form, and the goods that it names."""
