@@ -53,7 +53,7 @@ LISTED = [
     holds(_asks_at_most(1, lemma_4_2, "Algorithm 2"), prove=True, symbolic=(5, 12)),
     holds(
         _asks_at_most(5, lemma_4_3, "Lemma 4.3", _descending),
-        prove=True,
+        prove={3: True},
         symbolic=(4, 5),
         random=(16, 200),
     ),

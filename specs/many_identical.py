@@ -121,7 +121,7 @@ stopping_test = replace(
 LISTED = [
     holds(
         lemma_5_3,
-        prove={2: False, 3: False, 4: True},
+        prove={2: False, 3: True, 4: True},
         symbolic=(3, 4),
         encoding=(3, 5),
         exhaustive=(3, 4),

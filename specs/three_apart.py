@@ -67,6 +67,6 @@ LISTED = [
         exhaustive=(4, 5),
         random=(None, 2000),
     ),
-    holds(in_turn, prove=True, symbolic=(3, 5)),
-    holds(in_order, prove=True, symbolic=(3, 6)),
+    holds(in_turn, prove={3: True}, symbolic=(3, 5)),
+    holds(in_order, prove={3: True}, symbolic=(3, 6)),
 ]

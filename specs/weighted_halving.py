@@ -37,7 +37,7 @@ LISTED = [
         symbolic=(3, 5),
         encoding=(2, 4),
         exhaustive=(2, 3),
-        random=(40, 1000),
+        random=(None, 1000),
     ),
     refuted(weak_inequality, symbolic=(5, 5), encoding=(3, 3)),
 ]

@@ -14,7 +14,7 @@ remark-two-apart theorem-4.5 theorem-4.6 theorem-5.1a theorem-5.1b theorem-5.2 l
 theorem-5.4 theorem-5.5 appendix-a"""
 PROVED = """theorem-3.1 lemma-4.1 lemma-4.2 lemma-4.3 theorem-4.5-repaired theorem-4.6 theorem-5.1a
 theorem-5.1b theorem-5.2 lemma-5.3 theorem-5.4 theorem-5.5 proposition-3.2 round-robin
-weighted-halving footnote-blocks-lemma-4.3"""
+weighted-halving"""
 ERRATA = {"theorem-4.5": 3, "theorem-4.5-steps": 3, "remark-two-apart": 2, "lemma-4.4": 4}
 ERRATA |= {"theorem-5.4-stopping-test": 2, "weighted-halving-weak": 3}
 

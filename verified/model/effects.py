@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import dis
 import sys
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from operator import is_
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 from verified.model.source import is_library, is_machinery
@@ -29,7 +31,9 @@ class Surroundings:
         return len(now) != len(self._held) or not all(map(is_, now, self._held))
 
     def _gather(self) -> list[Any]:
+        passing = _used_at_once(self._frame.f_code)
         named = self._frame.f_locals.items()
+        named = [(k, v) for k, v in named if not (k in passing and issubclass(type(v), Iterator))]
         held, seen = [value for name, value in named if name[0] != "." and name[-1] != "_"], set()
         for each in held:
             kind = type(each)
@@ -45,6 +49,21 @@ class Surroundings:
                 parts = each.values() if issubclass(kind, dict) else each
                 held += [*parts, None] if shape is None else [shape]
         return held
+
+
+@lru_cache(1024)
+def _used_at_once(code: CodeType) -> set[str]:
+    """The variables that are read once each time they are set, as in `pairs = zip(...)`."""
+    reads, fresh, once = Counter[str](), set[str](), set[str]()
+    for each in dis.get_instructions(code):
+        fresh = set() if each.is_jump_target else fresh
+        names = each.argval if type(each.argval) is tuple else (each.argval,)
+        if each.opname == "STORE_FAST":
+            fresh.update(names)
+        elif "LOAD_FAST" in each.opname:
+            reads.update(names)
+            once |= fresh.intersection(names)
+    return {name for name in once if reads[name] == 1}
 
 
 def is_users(code: Any) -> bool:
