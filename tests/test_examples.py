@@ -24,7 +24,7 @@ SMALLEST_FAILURES = {
 def test_an_example_has_its_verdicts(examples, name):
     if "fairpyx" in name:
         pytest.importorskip("fairpyx")
-    report = verified.check(examples / name)
+    report = verified.check(examples / name, agents=2 if name == "round_robin.py" else None)
     assert set(report.verdicts.values()) <= {"holds", "refuted"}
     failures = {each.claim: each.goods if each.counterexample else None for each in report.results}
     assert failures == SMALLEST_FAILURES[name]

@@ -11,6 +11,7 @@ from typing import Protocol
 from verified.model.bundle import Allocation, Bundle
 from verified.model.claims import Claim, always
 from verified.model.classes import UtilityClass
+from verified.model.observer import INVARIANT
 from verified.model.properties import Property
 from verified.model.set_functions import StoredUtility
 
@@ -54,7 +55,7 @@ class LowerBound:
     def as_game(self) -> Claim:
         """The claim that the adversary always wins. If that is false, the bound may yet be true."""
         assert self.game is not None
-        stated = always(id=self.id, agents=self.agents, utilities=self.utilities)
+        stated = always(id=self.id, agents=self.agents, utilities=self.utilities, steps=[INVARIANT])
         return stated(partial(self.game, self.queries))
 
     def functions(self, agents: int) -> int:

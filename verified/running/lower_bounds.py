@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from verified.engines import games
 from verified.engines.games.bounds import beaten
+from verified.engines.net import Catch
 from verified.model.errors import Undecided
 from verified.model.lower_bounds import LowerBound
 from verified.model.results import Result, Verdict
@@ -30,9 +31,13 @@ def settle(bound: LowerBound, asked: Result, *, scripts: bool) -> Result:
 def _proved(bound: LowerBound, agents: int, scripts: bool) -> Result:
     from verified.engines.reader import prove
 
-    result = prove(bound.as_game, agents, scripts=scripts)
-    if result.counterexample is not None:
-        raise Undecided(f"the adversary can lose at m = {result.counterexample.instance.goods}")
+    played = Catch()
+    for goods in filter(bound.applies_to, range(20)):
+        played.cast(bound.as_game, agents, goods, 0)
+    lost = played.counterexample
+    result = None if lost else prove(bound.as_game, agents, scripts=scripts)
+    if result is None or (lost := result.counterexample):
+        raise Undecided(f"the adversary can lose at m = {lost and lost.instance.goods}")
     if result.verdict is not Verdict.PROVED:
         raise Undecided(result.reason)
     return replace(result, scope=f"all algorithms for {bound.utilities.name} utilities")

@@ -25,7 +25,7 @@ def beaten(bound: LowerBound, unknown: Result) -> Result:
     functions = bound.functions(agents)
     with suppress(InputError, Undecided):
         for goods in filter(
-            bound.applies_to, range(13) if unknown.goods is None else [unknown.goods]
+            bound.applies_to, range(9) if unknown.goods is None else [unknown.goods]
         ):
             family = Family(bound.utilities, goods, bound.utilities.top + 1)
             family.require_fit()
