@@ -46,6 +46,8 @@ def main(words: list[str]) -> None:
     with tempfile.TemporaryDirectory() as old:
         archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
         subprocess.run(["tar", "x", "-C", old], input=archive, check=True)
+        example = Path(old, "examples/round_robin.py")  # It was stated for two agents only.
+        example.write_text(example.read_text().replace("agents=2", "agents=range(2, 4)"))
         for each in (each for each in MERGED if not words or any(w in each for w in words)):
             show(
                 f"{each} --engine merged",

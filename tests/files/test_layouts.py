@@ -70,6 +70,8 @@ def test_totals_and_averages_are_left_out_with_a_note(read, content):
         "1,3/1/26 9:14:02,a@a.test,Ann,50,30,20\n2,3/2/26 9:15:00,b@b.test,Bob,10,60,30\n",
         with_column("Zeitstempel", "01.03.2026 09:14", "02.03.2026 18:40"),
         with_column("timestamp", 1772352842, 1772473251),
+        with_column("Remarks", "checked", ""),
+        "Piano,Sofa,Name,Rug\n50,30,Ann,20\n10,60,Bob,30\n",
     ],
 )
 def test_other_layouts_give_the_plain_table(read, content):

@@ -35,7 +35,8 @@ def max_nash_welfare(rows: Rows, seconds: float) -> tuple[Owners, str]:
             best,
             f"{_UNSURE}: the solver takes up to {MOST_VARIABLES:,} values",
         )
-    program = _Welfare(rows, welfare(best)[0])
+    served = welfare(best)[0]
+    program = _Matching(rows) if served == goods else _Welfare(rows, served)
     program.tighten(best)
     while True:
         found, ended = program.solve(deadline)
@@ -47,6 +48,19 @@ def max_nash_welfare(rows: Rows, seconds: float) -> tuple[Owners, str]:
             )
         if not program.tighten(found):
             return best, "Nash welfare is the greatest, within the solver's tolerance"
+
+
+class _Matching(Program):
+    """If each good can serve another agent, nobody gets two, and the logarithms are constants."""
+
+    def __init__(self, rows: Rows) -> None:
+        super().__init__(len(rows), len(rows[0]))
+        for i, row in enumerate(rows):
+            self.require(0, self.value(i, (1 if v else 2 for v in row)), 1)
+            self.maximise(self.value(i, (log(v or 1) for v in row)))
+
+    def tighten(self, owners: Owners) -> bool:
+        return False
 
 
 class _Welfare(Program):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from verified.files.grids import RANKINGS, Cell, Grid
-from verified.files.naming import clean
+from verified.files.naming import clean, require_names
 from verified.files.numbers import is_number
 from verified.files.reading import Reading
 from verified.model.errors import InputError
@@ -29,7 +29,9 @@ _STAMP = re.compile(
     r"time ?stamp|date|(start|completion|last modified|submit\w*)( time| at| on)?", re.I
 )
 _TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}([ T,].*)?|\d{1,2}:\d\d(:\d\d)?( ?[AP]M)?", re.I)
-_OF_A_FORM = re.compile(r"(respon\w+ )?id|#|e-?mail( address)?|username|comments?|notes?", re.I)
+_OF_A_FORM = re.compile(
+    r"(respon\w+ )?id|#|e-?mail( address)?|username|comments?|notes?|remarks?", re.I
+)
 _RANK = re.compile(r"\b(rank(ing)?|(\d(st|nd|rd|th)|first|second) (choice|preference))\b", re.I)
 
 
@@ -68,6 +70,11 @@ def laid_out(grid: Grid, reading: Reading) -> Matrix:
     aside = list(_beside_the_point(columns, reading))
     notes = [f"left out {clean(each[0][1])!r} ({each[0][0]})" for each in aside]
     names, *columns = [each for each in columns if not any(each is a for a in aside)] or [[]]
+    texts = [each for each in columns if _is_text(each)]
+    if len(texts) == 1 and all(is_number(text) for _, text in names[1:]):
+        heading = clean(texts[0][0][1])
+        if _AGENTS.fullmatch(heading) or _GOODS.fullmatch(heading):
+            names, columns = texts[0], [names, *(c for c in columns if c is not texts[0])]
     if not columns:
         raise InputError("only one column was found; separate cells by commas, semicolons or tabs")
     if all(_RANK.search(each[0][1]) for each in columns) and not reading.keep:
@@ -153,6 +160,8 @@ def _long(
 
     named = headed(_VALUES) if headed(_AGENTS) and headed(_GOODS) else []
     numeric = named or [each for each in columns if not _is_text(each)]
+    for place, text in (each for c in columns if named and c is not named[0] for each in c):
+        require_names([(place, clean(text))])
     if len(numeric) != 1 or any(
         not text.strip() for c in columns if c is not numeric[0] for _, text in c
     ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
@@ -236,7 +237,7 @@ class _Table:
 
 def amount(place: object, text: str, decimal: str | None) -> Fraction:
     """A number that may also be written as a fraction, such as 2/3."""
-    parts = ((place, each) for each in text.split("/", 1))
+    parts = ((place, each) for each in re.split(r"(?<=\d) ?/ ?(?=\d)", text, maxsplit=1))
     (above, *below), _ = read_all(parts, None, "." if type(text) is Exact else decimal)
     if below == [0]:
         raise InputError(f"{place} is {text.strip()}, which is not a number")

@@ -110,7 +110,7 @@ class Walker(Observer):
         except MemoryError:
             raise Undecided("the run ran out of memory") from None
         except InputError as error:
-            self.fault = self.fault or error
+            self.fault = self.fault or InputError(f"{self.claim.id}: {error}")
         except (Broken, *ALGORITHM_ERRORS):
             self.broken = True
         if self.undecided is not None:
