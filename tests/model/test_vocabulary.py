@@ -58,6 +58,7 @@ def test_a_float_is_a_decimal_and_the_scope_says_so():
 def test_printing_and_logging_change_nothing(engine):
     def chatty(agents, goods):
         print(f"all of it is worth {agents[0].value(goods)}")
+        list(map(lambda agent: print(f"{agent.value(goods)}"), agents))  # noqa: C417
         logging.getLogger(__name__).info("and %s", agents[1].value(goods))
         return cut_and_choose(agents, goods)
 

@@ -85,7 +85,10 @@ def _is_printing(code: CodeType, offset: int) -> bool:
     """Whether this instruction lies within a call of `print`, or of a logger, that stands alone."""
     place = list(code.co_positions())[offset // 2]
     tree = _compiled("".join(linecache.getlines(code.co_filename)), 0)[0]
-    for node in ast.walk(tree) if code.co_name != "<lambda>" else ():
+    if code.co_name == "<lambda>":
+        body = getattr(definition(code), "body", None)
+        return isinstance(body, ast.Call) and bool(_PRINTS.fullmatch(ast.unparse(body.func)))
+    for node in ast.walk(tree):
         if (
             isinstance(node, ast.Expr)
             and isinstance(node.value, ast.Call)
