@@ -86,7 +86,8 @@ def _is_printing(code: CodeType, offset: int) -> bool:
     place = list(code.co_positions())[offset // 2]
     tree = _compiled("".join(linecache.getlines(code.co_filename)), 0)[0]
     if code.co_name == "<lambda>":
-        body = getattr(definition(code), "body", None)
+        around = [n for n in ast.walk(tree) if isinstance(n, ast.Lambda) and _inside(n, *place)]
+        body = around[-1].body if around else None
         return isinstance(body, ast.Call) and bool(_PRINTS.fullmatch(ast.unparse(body.func)))
     for node in ast.walk(tree):
         if (
