@@ -30,7 +30,7 @@ def leximin_plus_plus(agents, goods):
 
 efx_and_pareto_optimal = exists(
     id="efx_and_pareto_optimal",
-    about="False, by Plaut and Roughgarden, if goods may be worth 0",
+    about="Some allocation is EFX and Pareto optimal. With zeros, this is false",
     agents=2,
     utilities=Additive,
     ensures=[EFX, ParetoOptimal],

@@ -87,7 +87,7 @@ def remove_cycles(agents, bundles, pick=next):
 
 @claim(agents=3, utilities=Chores, ensures=EF1Chores)
 def any_cycle_for_chores(agents, chores):
-    """False, by Bhaskar et al.: for chores it matters which cycle is rotated."""
+    """For chores, any cycle of envy may be rotated. This is false, by Bhaskar et al."""
     bundles = [[] for _ in agents]
     for chore in chores:
         bundles[remove_cycles(agents, bundles, choose)[-1]].append(chore)

@@ -15,7 +15,7 @@ def best_of(items, agent):
 
 @claim(agents=2, utilities=Mixed, ensures=EF1Mixed)
 def plain_round_robin(agents, items):
-    """False: round robin is not EF1 once goods and chores are mixed."""
+    """Round robin is EF1 when goods and chores are mixed. This is false."""
     left, bundles = list(items), [[] for _ in agents]
     for turn in range(len(items)):
         i = turn % len(agents)

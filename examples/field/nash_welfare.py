@@ -28,6 +28,6 @@ nash_is_efx = claim(id="nash_is_efx", agents=2, utilities=Additive, ensures=EFX)
 
 @always(agents=2, utilities=Additive)
 def one_more_good_hurts_nobody(agents, goods):
-    """False: max Nash welfare is not monotone in the goods."""
+    """Under max Nash welfare, one more good hurts nobody. This is false."""
     before, after = max_nash_welfare(agents, goods[:-1]), max_nash_welfare(agents, goods)
     return all_of(u.value(after[i]) >= u.value(before[i]) for i, u in enumerate(agents))

@@ -59,7 +59,7 @@ def weighted_picking(agents, goods):
 
 @claim(agents=2, utilities=Additive, ensures=ParetoOptimal, id="round_robin_is_pareto_optimal")
 def round_robin(agents, goods):
-    """False."""
+    """Round robin is Pareto optimal. This is false."""
     return pick_in_order(agents, goods, [turn % len(agents) for turn in range(len(goods))])
 
 
@@ -74,7 +74,7 @@ def lying_does_not_pay(rule, agents, goods):
 
 @always(agents=3, utilities=Additive)
 def round_robin_is_strategyproof(agents, goods):
-    """False for two agents; see Amanatidis et al."""
+    """Neither of two agents gains by a lie in round robin. This is false; see Amanatidis et al."""
     return lying_does_not_pay(round_robin, agents, goods)
 
 

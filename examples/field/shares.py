@@ -32,7 +32,7 @@ def ef1_implies_shares(agents, goods):
 
 maximin_shares = exists(
     id="maximin_shares",
-    about="False for 9 goods, by Feige et al.",
+    about="All can get their maximin share. For 9 goods this is false, by Feige et al.",
     agents=3,
     utilities=Additive,
     ensures=MMS,
@@ -40,7 +40,7 @@ maximin_shares = exists(
 
 three_couples = exists(
     id="three_couples",
-    about="False, by Gölz and Yaghoubizade",
+    about="Three couples have an EF1 allocation. This is false, by Gölz and Yaghoubizade",
     agents=6,
     groups=[(0, 1), (2, 3), (4, 5)],
     utilities=Additive,

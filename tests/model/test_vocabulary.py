@@ -147,7 +147,8 @@ def test_a_pool(engine):
 
 def test_a_pool_is_proved_and_shown():
     assert v.prove(stated(one_each, partial=True, ensures=v.EFX)).verdict == "proved"
-    assert "Pool: {2}" in str(v.check(stated(one_each, partial=True, ensures=v.EF), goods=3))
+    report = v.check(stated(one_each, partial=True, ensures=v.EF), goods=3)
+    assert "Pool: {2}" in str(report) and ">pool<" in report._repr_html_()
 
 
 def to_the_poorest(agents, goods):

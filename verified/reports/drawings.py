@@ -9,7 +9,8 @@ import math
 from collections.abc import Sequence
 from itertools import permutations
 
-from verified.model.bundle import Allocation
+from verified.model.bundle import Allocation, Bundle
+from verified.model.properties import Outcome
 from verified.model.results import Instance, Result
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
@@ -21,17 +22,18 @@ _RED = "#c0392b"
 
 def goods_on_a_line(goods: int, allocation: Allocation) -> str:
     unit = min(44, 640 / max(goods, 1))
-    parts = []
-    for agent, bundle in enumerate(allocation):
+    parts, pool = [], Outcome(allocation, Bundle(range(goods))).pool
+    for agent, bundle in enumerate((*allocation, pool)):
         labelled = goods <= _MOST_GOODS_LABELLED
+        owner, colour = (agent, _colour(agent)) if agent < len(allocation) else ("pool", "#ccc")
         for first, last in [(good, good) for good in bundle] if labelled else bundle.key:
             x, width = 52 + first * unit, (last - first + 1) * unit
             parts.append(
                 f'<rect x="{x + labelled:.2f}" y="6" width="{width - 2 * labelled:.2f}" '
-                f'height="32" rx="{4 * labelled}" fill="{_colour(agent)}"/>'
+                f'height="32" rx="{4 * labelled}" fill="{colour}"/>'
             )
             if labelled:
-                parts += [_label(x + unit / 2, 27, first, "#000"), _label(x + unit / 2, 55, agent)]
+                parts += [_label(x + unit / 2, 27, first, "#000"), _label(x + unit / 2, 55, owner)]
     parts += (
         [_label(24, 27, "good"), _label(24, 55, "agent")] if goods <= _MOST_GOODS_LABELLED else []
     )
@@ -40,7 +42,7 @@ def goods_on_a_line(goods: int, allocation: Allocation) -> str:
 
 def envy_graph(instance: Instance, allocation: Allocation) -> str:
     """An arrow from each agent to each bundle that she envies; red if no one good ends the envy."""
-    count = instance.agents
+    count, weights = instance.agents, instance.weights or (1,) * instance.agents
     radius = max(56, 8 * count)
     angles = [2 * math.pi * (i / count - (0.5 if count == 2 else 0.25)) for i in range(count)]
     top = 24 if count == 2 else radius + 20
@@ -48,7 +50,7 @@ def envy_graph(instance: Instance, allocation: Allocation) -> str:
     parts = []
     for i, j in permutations(range(count), 2):
         value, other = instance.utility_of(i), allocation[j]
-        own = value(allocation[i])
+        own = value(allocation[i]) * weights[j] / weights[i]
         if own < value(other):
             small = other.size <= _MOST_GOODS_FOR_ENVY
             lasting = small and all(own < value(other - [good]) for good in other)

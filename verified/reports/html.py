@@ -104,7 +104,8 @@ def _counterexample(found: Counterexample) -> str:
     ]
     if found.allocation is not None:
         line = _figure(goods_on_a_line(found.instance.goods, found.allocation), "The allocation")
-        caption = "Envy. Red: removing one good does not end it."
+        weighted = ", by weight" * bool(found.instance.weights)
+        caption = f"Envy{weighted}. Red: removing one good does not end it."
         graph = _figure(envy_graph(found.instance, found.allocation), caption)
         parts.append(f'<div class="figures">{line}{graph}</div>')
     parts.append(_tag("pre", "\n  ".join([shown.failure, *shown.explanation])))

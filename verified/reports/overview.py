@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,13 +32,10 @@ def rows(summaries: Sequence[Summary]) -> list[Row]:
         text = _established(main)
         if repair is not None:
             text += f"; its repair: {_established(repair)}"
-        parts = [s for s in summaries if s.claim.startswith(f"{name}-") and s.place is None]
-        if main.verdict is not Verdict.REFUTED:
-            text += "".join(f"; {s.claim} is false" for s in parts if s.verdict is Verdict.REFUTED)
-        about = re.sub("^Not in the paper: ", "", main.about)
-        found.append(
-            Row(name, about[0].upper() + about[1:], main.verdict, text, about != main.about)
-        )
+        about = main.about.removeprefix("Not in the paper: ")
+        beyond = about != main.about
+        about = about[0].upper() + about[1:] if beyond else about
+        found.append(Row(name, about, main.verdict, text, beyond))
     return found
 
 
