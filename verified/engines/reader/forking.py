@@ -27,7 +27,7 @@ from verified.terms.language import (
 
 _T = TypeVar("_T")
 
-MOST_BRANCHES = 150
+MOST_BRANCHES = 400
 ENDLESS = "a loop that grows with m needs `search` or `fold`, or `invariant(..., decreases=...)`"
 
 

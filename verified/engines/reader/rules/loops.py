@@ -124,7 +124,7 @@ def _check(loop: Loop, counted: Any) -> Any:
 def _require_an_end(rounds: int, unbounded: bool) -> None:
     """Past a few rounds, a path that cannot be taken is dropped, so that unrolling ends."""
     run = running()
-    if not unbounded or rounds <= _TRUSTED_ROUNDS + (run.fixed or 0):
+    if not unbounded or rounds <= max(_TRUSTED_ROUNDS + (run.fixed or 0), 2 * run.count):
         return
     if run.path.tests and run.once("unrolling", run.is_impossible):
         run.abandon()

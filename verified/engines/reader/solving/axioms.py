@@ -221,6 +221,8 @@ class Question:
         yield from self._of_few_values(sums.function or 0, weight(sums, good))
 
     def _of_few_values(self, function: int, value: Term) -> Iterator[Term]:
+        if self._utilities.top is None and not self._effort.rounds:
+            return  # That there are few levels seldom matters, and it is many cases.
         yield from within_levels(self._utilities, function, value)
         if self._utilities.top is not None:
             yield equal(value, terms.real(terms.variable(terms.INT, "whole", value)))
