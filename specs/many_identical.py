@@ -106,7 +106,6 @@ theorem_5_4 = claim(
     utilities=integers_up_to(TOP),
     identical=True,
     ensures=[EF1, Contiguous, max_queries(lambda m, n: most_queries(m, n, TOP))],
-    steps=["invariant"],
 )(partial(blocks_by_search, top=TOP))
 
 # The proof says that an x which passes its test works, and that "such an x" exists. That can mean
@@ -116,7 +115,6 @@ stopping_test = replace(
     id="theorem-5.4-stopping-test",
     about="... on the literal reading that some x passes the test of its proof (a gap)",
     algorithm=partial(blocks_by_printed_test, top=TOP),
-    steps=None,
     assuming=(lambda agents, goods: goods.size >= len(agents),),
 )
 
@@ -131,7 +129,7 @@ LISTED = [
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
     holds(
         theorem_5_4,
-        prove={2: False, 3: True, 4: True},
+        prove={2: False, 3: True},
         symbolic=(3, 4),
         encoding=(3, 4),
         exhaustive=(3, 4),

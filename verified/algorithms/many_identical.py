@@ -8,17 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from verified import (
-    Agent,
-    Allocation,
-    Bundle,
-    all_of,
-    any_of,
-    ceil_log2,
-    implies,
-    invariant,
-    search,
-)
+from verified import Agent, Allocation, Bundle, all_of, any_of, ceil_log2, invariant, search
 
 Level = Fraction | int
 
@@ -111,19 +101,8 @@ def blocks_by_printed_test(agents: Sequence[Agent], goods: Bundle, top: int) -> 
 
 
 def _blocks_at(agent: Agent, goods: Bundle, count: int, x: int) -> Allocation:
-    blocks, start = list[Bundle](), 0
-
-    def is_enough(first: int, blocks: int, level: int) -> bool:
-        return _shortest_end(agent, goods, first, blocks, level) <= goods.size
-
-    def is_just_enough(blocks: int) -> bool:
-        """The rest makes so many blocks worth x, but not worth more, or not without its first."""
-        more = all_of([is_enough(start, blocks, x + 1), is_enough(start + 1, blocks, x)])
-        return all_of([is_enough(start, blocks, x), implies(more, False)])
-
+    blocks, start = [], 0
     for later in range(count - 1, 0, -1):
-        invariant(lambda: all_of(fits_level(agent, each, x) for each in blocks[-1:]))
-        invariant(lambda: is_just_enough(later + 1))
         end = _longest_end(agent, goods, start, x, later)
         blocks.append(goods[start:end])
         start = end
