@@ -2,7 +2,7 @@ import pytest
 
 from tests.helpers import additive_agents, has
 from verified import EF1, Agent, Bundle, Oracle, paper_claims
-from verified.engines.concrete import as_partition
+from verified.engines.partition import as_partition
 
 ALGORITHMS = ["theorem-3.1", "lemma-4.2", "theorem-4.5-repaired", "theorem-4.6", "theorem-5.1a"]
 

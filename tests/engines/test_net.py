@@ -6,10 +6,11 @@ import verified as v
 from tests.helpers import stated
 from verified.algorithms.two_agents import cut_and_choose
 from verified.engines import encoding
+from verified.engines.existence.cubes import Cubes
 from verified.engines.net import MISSED
 from verified.engines.paths import explorer
+from verified.engines.paths.tally import Tally
 from verified.engines.reader.solving.ledger import Ledger
-from verified.engines.symbolic import existence
 
 _UNFAIR = stated(lambda agents, goods: (goods, goods[:0]))
 
@@ -33,7 +34,7 @@ def test_a_walk_that_miscounts_its_queries(monkeypatch):
 
 
 def test_a_search_for_instances_that_gives_up_early(monkeypatch):
-    monkeypatch.setattr(existence._Search, "finds_unfair_instance", lambda _: False)
+    monkeypatch.setattr(Cubes, "explore", lambda *_: (Tally(paths=1), []))
     assert is_caught(v.check(v.exists(agents=2, utilities=v.Additive, ensures=v.EF), goods=2))
 
 

@@ -19,6 +19,22 @@ ERRATA = {"theorem-4.5": 3, "theorem-4.5-steps": 3, "remark-two-apart": 2, "lemm
 ERRATA |= {"theorem-5.4-stopping-test": 2, "weighted-halving-weak": 3}
 
 
+def test_a_part_of_the_paper_at_a_glance(cli, monkeypatch):
+    kept = ("lemma-4.1", "remark-two-apart", "remark-two-apart-repaired", "appendix-a")
+    part = {name: listings()[name] for name in kept}
+    monkeypatch.setattr("verified.api.checking.listings", lambda: part)
+    ran = cli("paper")
+    assert ran.code == 0, ran.err
+    assert "false at m = 2; its repair: proved for every m" in ran.out
+    assert ran.out.splitlines()[-3].startswith("The paper's 3 statements: 1 proved")
+
+
+@pytest.mark.parametrize("name", ["lemma-5.3", "theorem-5.4", "theorem-5.1b", "round-robin"])
+def test_section_5_is_proved_for_two_agents(name):
+    assert verified.prove(name, agents=2, jobs=1).verdict == "proved"
+
+
+@pytest.mark.deep
 def test_the_whole_paper(cli, tmp_path):
     ran = cli("paper", "--json", "--report", "paper.md", "--report", "paper.html")
     assert ran.code == 0, ran.err

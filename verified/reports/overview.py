@@ -51,8 +51,8 @@ def closing_lines(summaries: Sequence[Summary]) -> list[str]:
         f"NOT AS RECORDED: {', '.join(surprises)}" if surprises else "each as its spec records"
     )
     return [
-        f"Of the paper's {counted(len(own), 'statement')}, {proved} are proved for every m, and "
-        f"{bounded} hold up to a size{f'; {open_} are not settled' * bool(open_)}.",
+        f"The paper's {counted(len(own), 'statement')}: {proved} proved for every m, and "
+        f"{bounded} holding up to a size{f'; {open_} not settled' * bool(open_)}.",
         f"False as printed: {', '.join(false) or 'none'}. `verified check ID` shows why.",
         f"{counted(len(summaries), 'claim')} were checked, {recorded}. --verbose lists them.",
     ]
