@@ -37,6 +37,7 @@ class Rivals:
             raise Unmerged
         parts = terms.subterms((t for key in self.keys for pair in key for t in pair), set())
         self.unknowns = tuple(each for each in parts if each.op == "value")
+        self.nonlinear = any(t.nonlinear for key in self.keys for pair in key for t in pair)
         self._needed: dict[int, dict[int, Term]] = {}
 
     def literal(self, place: int) -> Term:

@@ -174,6 +174,8 @@ class Regions:
         theory, script, literals = self._theory, self._script, list(region.literals)
         # These would slow down the solver that all the linear questions share.
         if any(each.nonlinear or each.op == BEST for each in literals):
+            if any(each.op == BEST and each.data[0].nonlinear for each in literals):
+                self._patience = 0  # One large question about products of keys is far harder.
             self.rules_out = self._briefly if self._patience else None
             own = self._apart(literals)
             with suppress(Irrational):
