@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -84,8 +84,18 @@ class Restarting:
         self.script: Script
         self._scripts: dict[tuple[int, bool], Script] = {}
 
-    def satisfiable(self, commands: str, *, nonlinear: bool = False, starts: int = STARTS) -> bool:
-        """Commands that declare all they need, and end in one `check-sat`."""
+    def satisfiable(
+        self,
+        commands: str,
+        *,
+        nonlinear: bool = False,
+        starts: int = STARTS,
+        objection: Callable[[Script], str] = lambda _: "",
+    ) -> bool:
+        """Commands that declare all they need, and end in one `check-sat`.
+
+        `objection` is shown each model, and may answer with more such commands.
+        """
         self.calls += 1
         for start in [-1] if self.hasty else range(starts):
             used = self._scripts.pop((start, nonlinear), None)
@@ -94,6 +104,9 @@ class Restarting:
             asked = commands.replace(CHECK, CHECK_NONLINEAR) if complete else commands
             try:
                 answer = self.script.satisfiable(f"{opening}(push){asked}")
+                while answer and (more := objection(self.script)):
+                    commands = commands.replace(CHECK, "") + more
+                    answer = self.script.satisfiable(more)
             except Undecided as reason:
                 if start + 1 in (0, starts) or "keyboard" in str(reason):
                     raise
@@ -105,8 +118,9 @@ class Restarting:
 
 def _start(start: int, nonlinear: bool = False) -> Script:
     steps, start = _FIRST_STEPS << start // 2 if start >= 0 else _FIRST_STEPS // 10, max(start, 0)
-    # Nearly every atom matters to these questions. The two simplex solvers take turns.
-    options = {"smt.relevancy": 0, "smt.arith.solver": 6 if start % 2 or nonlinear else 2}
+    # The two simplex solvers take turns, and so does z3's search for the atoms that matter.
+    options = {"smt.arith.solver": 6 if start % 2 or nonlinear else 2}
+    options["smt.relevancy"] = 0 if start % 4 or nonlinear else 2
     if nonlinear:  # z3 counts too few of its steps on polynomials for a limit on those to work.
         options |= {"timeout": 300 << start, "nlsat.seed": start, "nlsat.shuffle_vars": start > 2}
     return Script({**options, "smt.random_seed": start, "rlimit": steps})

@@ -28,8 +28,7 @@ def test_one_path_covers_ten_goods():
 def test_a_counterexample_is_the_one_that_the_symbolic_engine_would_shrink_to():
     found = merged(range(5), ensures=v.EFX).counterexample
     plain = v.check(stated(round_robin, ensures=v.EFX)).counterexample
-    assert found.instance.goods == plain.instance.goods
-    assert sum(map(sum, values_of(found))) <= sum(map(sum, values_of(plain))) + 1
+    assert values_of(found) == values_of(plain)
     assert v.replay(found, stated(round_robin, ensures=v.EFX)).verdict == "refuted"
 
 

@@ -145,6 +145,7 @@ class Attempt:
             kept = tuple(each for each in lemma.ensures if each not in lemma.query_bounds)
             bare = replace(lemma, ensures=kept)
             attempt = Attempt(bare, lemma.agents[0], None, self._proved, keeping=self._keeping)
+            attempt.ledger.refutations = self.ledger.refutations
             try:
                 known = attempt.prove((*waiting, lemma))
             except Undecided as undecided:

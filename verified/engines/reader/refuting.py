@@ -87,8 +87,8 @@ def _in_scope(attempt: Attempt, proof: Proof, sizes: list[int]) -> Iterator[Inst
             yield from explorer(claim, agents, goods).examples()
 
 
-def among_few_goods(claim: Claim, agents: int) -> Counterexample | None:
-    for goods in filter(claim.applies_to, _SMALL):
+def among_few_goods(claim: Claim, agents: int, only: int | None = None) -> Counterexample | None:
+    for goods in (m for m in _SMALL if claim.applies_to(m) and only in (None, m)):
         with suppress(Undecided):
             tally, remaining = explorer(claim, agents, goods).explore((), _SECONDS_FOR_A_SIZE)
             if tally.counterexample or tally.undecided or remaining:
@@ -151,7 +151,9 @@ class _Model:
         self.terms = question.terms
         for term in (each for each in self.terms if each.op in ("block", "apply")):
             list(map(self._text, term.args))  # They are asked for later, so they are named now.
-        self.found = self._solver.satisfiable(script(question.facts, self._text))
+        self.found = self._solver.satisfiable(
+            script([*question.facts, *question.orders], self._text)
+        )
         if self.found:
             self.goods = bisect(
                 0,

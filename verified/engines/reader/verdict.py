@@ -136,6 +136,9 @@ def _failure(attempt: Attempt, failed: Result, undecided: Undecided) -> Result:
     found = refuting.among_few_goods(run.claim, run.count) if run.fixed is None else None
     if found is None and obligation is not None:
         found = refuting.from_the_model(attempt, obligation)
+        # The model's path is any that fails. The first one tends to need smaller values.
+        first = found and run.fixed and refuting.among_few_goods(run.claim, run.count, run.fixed)
+        found = first if first and found and first.failed == found.failed else found
     if found is None and run.fixed is not None:
         catch = net.Catch()
         catch.cast(run.claim, run.count, run.fixed, 0)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import permutations, product
 
 from verified.engines.reader.lines.shapes import weight
+from verified.engines.reader.solving.orders import Orders, lies_within, rises
 from verified.engines.symbolic.theory import within_levels
 from verified.model.classes import UtilityClass
 from verified.terms import language as terms
@@ -31,7 +32,6 @@ from verified.terms.language import (
 )
 
 _LOGS_TABULATED = 24
-_MOST_PAIRS = 8_000
 
 
 def _of_a_log(log: Term, functions: int) -> Iterator[Term]:
@@ -87,6 +87,11 @@ class Effort:
     thorough: bool = False
     """Whether details count. With a fixed number of goods, the question is then exact."""
 
+    @property
+    def hints(self) -> bool:
+        """Whether the ends of a bundle are tried as the good that a goal asks for."""
+        return self.ordered or not self.witnesses
+
 
 EFFORTS = (
     *(Effort(0, False, False), Effort(1, False, False), Effort(1, True, False)),
@@ -110,6 +115,7 @@ class Question:
         self.terms: dict[Term, None] = {}
         self._functions, self._setting, self._effort = functions, setting, effort
         self._utilities, self._goods = setting.utilities, dict.fromkeys(goods)
+        self._by_ends = self._utilities.sign and not self._utilities.by_size
         self._all = None
         if effort.thorough and setting.goods is not None:
             self._all = [terms.number(good) for good in range(setting.goods)]
@@ -122,22 +128,24 @@ class Question:
         for _ in range(effort.rounds):
             self._instantiate()
 
-    def completed(self) -> Question | None:
-        """With the axioms that relate two values, unless m is open and they are hopelessly many."""
+    def completed(self) -> Question:
+        """With the axioms that relate two values, other than those of `orders`."""
         before = -1
         while before < len(self.facts):
             before = len(self.facts)
             self._add(list(self._between_sets()))
             self._add(list(self._of_pieces()) if not self._effort.ordered else ())
-            points = Counter(t.data for t in self.terms if t.op == "apply" and t.data.slope)
-            pairs = sum(count**2 for count in points.values()) * self._effort.ordered
-            if pairs > _MOST_PAIRS and self._setting.goods is None:
-                return None
             self._add(list(self._between_sums()))
             if self._all is None:
                 break
             self._instantiate()
         return self
+
+    @property
+    def orders(self) -> Orders:
+        blocks = [t for t in self.terms if t.op == "block" and self._by_ends]
+        sums = [t for t in self.terms if t.op == "apply" and t.data.slope and t.data is not LOG]
+        return Orders(blocks + sums * self._effort.ordered, self._utilities.sign)
 
     def _instantiate(self) -> None:
         pairs = product(self._universal, self._goods if self._all is None else self._all)
@@ -171,9 +179,8 @@ class Question:
             elif term.op == "hinted":
                 quantifier, *instances = term.args
                 stack.append((quantifier, asserted))
-                axioms += [
-                    _linked(each, quantifier, "instance") for each in instances if not asserted
-                ]
+                if self._effort.hints and not asserted:
+                    axioms += [_linked(each, quantifier, "instance") for each in instances]
             elif term.op == "witnessed":
                 stack.append((term.args[1], True))
             elif term.op == "instance":
@@ -234,7 +241,9 @@ class Question:
             if term.op in kinds and self._utilities.sign:
                 sets[term.data].append(term)
         for one, other in (pair for each in sets.values() for pair in permutations(each, 2)):
-            ordered = _rises(one, other, self._utilities.sign)
+            if self._by_ends and one.op == other.op == "block":
+                continue
+            ordered = rises(one, other, self._utilities.sign)
             yield implies(_is_subset(one, other), ordered)
             sizes = (
                 (self._size(one), self._size(other)) if self._utilities.by_size else (None, None)
@@ -252,29 +261,27 @@ class Question:
     def _of_pieces(self) -> Iterator[Term]:
         for piece in self.terms:
             if piece.op == "piece" and piece.data.slope:
-                yield _rises(NOTHING, piece, piece.data.slope)
+                yield rises(NOTHING, piece, piece.data.slope)
                 for good in self._goods:
                     alone = weight(piece.data, good)
-                    yield _rises(NOTHING, alone, piece.data.slope)
-                    yield implies(body_at(piece, good), _rises(alone, piece, piece.data.slope))
+                    yield rises(NOTHING, alone, piece.data.slope)
+                    yield implies(body_at(piece, good), rises(alone, piece, piece.data.slope))
 
     def _between_sums(self) -> Iterator[Term]:
-        points: dict[Symbol, list[tuple[Term, Term]]] = {}
-        for term in self.terms:
-            if term.op == "apply" and term.data.slope:
-                origin = (ZERO, ZERO if term.data is LOG else NOTHING)
-                points.setdefault(term.data, [origin]).append((term.args[0], term))
-        for symbol, known in points.items():
-            pairs: Iterable[tuple[tuple[Term, Term], ...]] = permutations(known, 2)
-            if not self._effort.ordered and symbol is not LOG:
-                pairs = (pair for each in known[1:] for pair in permutations((known[0], each)))
-            for (here, low), (there, high) in pairs:
-                yield implies(at_least(there, here), _rises(low, high, symbol.slope))
-                if symbol is LOG:
-                    twice = terms.larger(here + here, ONE + 1)
-                    yield implies(at_least(twice, there), at_least(low + 1, high))
-                    halved = and_(at_least(there, 2), at_least(there + 1, here + here))
-                    yield implies(halved, less(low, high))
+        logs = [(ZERO, ZERO)]
+        for term in (each for each in self.terms if each.op == "apply" and each.data.slope):
+            place, slope = term.args[0], term.data.slope
+            if term.data is LOG:
+                logs.append((place, term))
+            else:
+                yield implies(at_least(place, ZERO), rises(NOTHING, term, slope))
+                yield implies(at_least(ZERO, place), rises(term, NOTHING, slope))
+        for (here, low), (there, high) in permutations(logs, 2):
+            yield implies(at_least(there, here), at_least(high, low))
+            twice = terms.larger(here + here, ONE + 1)
+            yield implies(at_least(twice, there), at_least(low + 1, high))
+            halved = and_(at_least(there, 2), at_least(there + 1, here + here))
+            yield implies(halved, less(low, high))
 
 
 def search_contract(
@@ -318,19 +325,10 @@ def _linked(premise: Term, conclusion: Term, how: str) -> Term:
 
 
 @terms.remembered
-def _rises(one: Term, other: Term, sign: int) -> Term:
-    return at_least(other, one) if sign > 0 else at_least(one, other)
-
-
-@terms.remembered
 def _is_subset(one: Term, other: Term | None) -> Term:
     """For two blocks this is exact. Otherwise it speaks of one good: the worst, if there is one."""
     if one.op == "block" and (other is None or other.op == "block"):
-        start, stop = one.args
-        if other is None:
-            return at_least(start, stop)
-        inside = and_(at_least(start, other.args[0]), at_least(other.args[1], stop))
-        return or_(at_least(start, stop), inside)
+        return at_least(*one.args) if other is None else lies_within(one, other)
     good = Symbol("stray")()
     return not_(_has(one, good)) if other is None else implies(_has(one, good), _has(other, good))
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
-from verified.engines.solver import STARTS, Restarting
+from verified.engines.reader.solving.orders import Orders
+from verified.engines.solver import CHECK, STARTS, Restarting, Script
 from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
 from verified.terms.smtlib import Text, script
 
 _TOGETHER, _DRAGS = 32, 3.0
 _STARTS_WITH_PRODUCTS = 4
+_MOST_PAIRS = 8_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Ledger:
         self._functions = (1 << functions) - 1
         self._owed: dict[tuple[str, Term], list[Obligation]] = {}
         self._answers: dict[tuple[frozenset[Term], bool, bool], bool] = {}
+        self.refutations: dict[Hashable, str] = {}
+        """By the text of a question. Paths and lemmas often ask the same in other terms."""
+        self._last_effort: dict[tuple[str, bool], Effort] = {}
+        """The cheap effort that last showed a goal of some kind. It is tried first."""
 
     def owe(self, obligation: Obligation) -> None:
         """Paths that need the same thing are shown together, so that z3 learns from each."""
@@ -94,13 +100,14 @@ class Ledger:
         )
 
     def question(self, obligation: Obligation, *more: Term) -> Question:
-        """The most thorough one that is not too large."""
+        """The most thorough one whose `orders` are not hopelessly many."""
         facts = [*obligation.context, not_(obligation.goal), *more]
-        asked = (
-            Question(facts, obligation.goods, self._functions, self.setting, each)
-            for each in EFFORTS[::-1]
-        )
-        return next(filter(None, map(Question.completed, asked)))
+        for effort in EFFORTS[::-1]:
+            asked = Question(facts, obligation.goods, self._functions, self.setting, effort)
+            few = len(asked.completed().orders) <= _MOST_PAIRS
+            if few or self.setting.goods is not None or not self.setting.sums:
+                break
+        return asked
 
     def _settle(self, debts: list[Debt]) -> None:
         alone = len(debts) == len(debts[0][1]) == 1
@@ -132,7 +139,9 @@ class Ledger:
         places = [each for _, group in debts for each in group]
         goods = dict.fromkeys(good for each in places for good in each.goods)
         sums = bool(self.setting.sums and functions)
-        for effort in (each for each in efforts if each.ordered or sums):
+        kind = places[0].what, bool(functions)
+        fitting = [each for each in efforts if each.ordered or sums]
+        for effort in sorted(fitting, key=lambda each: each is not self._last_effort.get(kind)):
             goods |= dict.fromkeys(
                 good for each in places for good in each.spare if effort.thorough
             )
@@ -140,27 +149,50 @@ class Ledger:
             key = frozenset(question.facts), effort.ordered, effort.thorough
             if key not in self._answers:
                 name = f"{places[0].what} ({places[0].line})"
-                self._answers[key] = bool(question.completed()) and self._is_absurd(question, name)
+                self._answers[key] = self._is_absurd(question.completed(), name)
             if self._answers[key]:
+                self._last_effort |= {} if effort.ordered else {kind: effort}
                 return True
         return False
 
     def _is_absurd(self, question: Question, name: str) -> bool:
         if self.if_it_drags and time.monotonic() > self._began + _DRAGS:
             self.if_it_drags.pop()()
-        commands = script(question.facts, text := Text())
+        text, orders = Text(), question.orders
+        text.state(question.facts)
+        # A model of products can be irrational, so it is not read.
+        watched = () if text.nonlinear else tuple(map(text, orders.watched))
+        commands = script(orders if text.nonlinear else (), text)
+        key = commands, watched, self.setting.utilities.sign
+        if key not in self.refutations:
+            self.refutations[key] = self._refutation(commands, text, orders, watched)
+        if self.refutations[key] and self.scripts is not None:
+            self.scripts.append((name, f"(set-logic ALL)\n{self.refutations[key]}"))
+        return bool(self.refutations[key])
+
+    def _refutation(self, commands: str, text: Text, orders: Orders, watched: Sequence[str]) -> str:
+        """The commands with the orders that make them unsatisfiable, or else nothing."""
+        sent, added = [commands], set[Term]()
+
+        def objection(solver: Script) -> str:
+            model = dict(zip(orders.watched, solver.values(list(watched)), strict=False))
+            broken = [x for x in orders.broken_by(model) if x not in added] if model else []
+            added.update(broken)
+            sent.append(script(broken, text) if broken else "")
+            return sent[-1]
+
+        # With products, to find a model is far harder than to find that there is none.
+        starts = _STARTS_WITH_PRODUCTS if text.nonlinear and not self.setting.goods else STARTS
         try:
-            # With products, to find a model is far harder than to find that there is none.
-            starts = _STARTS_WITH_PRODUCTS if text.nonlinear and not self.setting.goods else STARTS
-            if self.solver.satisfiable(commands, nonlinear=text.nonlinear, starts=starts):
-                return False
+            if self.solver.satisfiable(
+                commands, nonlinear=text.nonlinear, starts=starts, objection=objection
+            ):
+                return ""
         except Undecided as reason:
             if starts == STARTS or "keyboard" in str(reason):
                 raise
-            return False
-        if self.scripts is not None:
-            self.scripts.append((name, f"(set-logic ALL)\n{commands}"))
-        return True
+            return ""
+        return f"{''.join(sent).replace(CHECK + chr(10), '')}{CHECK}\n"
 
 
 def _denial(debts: list[Debt], functions: int, products: bool = True) -> Term:
@@ -180,10 +212,13 @@ def _one_of(group: Sequence[Obligation], functions: int, products: bool) -> Term
     return _either(list(contexts), 0)
 
 
-def _either(contexts: list[tuple[Term, ...]], depth: int) -> Term:
-    if len(contexts) == 1 or any(len(each) == depth for each in contexts):
-        return and_(*min(contexts, key=len)[depth:])
+def _either(contexts: list[tuple[Term, ...]], start: int) -> Term:
+    first, depth, shortest = contexts[0], start, min(map(len, contexts))
+    while depth < shortest and all(each[depth] is first[depth] for each in contexts):
+        depth += 1
+    if depth == shortest:
+        return and_(*first[start:depth])
     branches: dict[Term, list[tuple[Term, ...]]] = {}
     for each in contexts:
         branches.setdefault(each[depth], []).append(each)
-    return or_(*(and_(fact, _either(rest, depth + 1)) for fact, rest in branches.items()))
+    return and_(*first[start:depth], or_(*(_either(rest, depth) for rest in branches.values())))
