@@ -56,11 +56,11 @@ def test_only_what_is_harmless_is_assumed():
     def assumed(*ensures, **how):
         return " ".join(Clauses(Question(exists(ensures, agents=3, **how), 3, 3)).assumptions)
 
-    assert all(word in assumed(v.EFX) for word in ("alike", "ascend", "agents 1 and 2"))
+    assert all(word in assumed(v.EFX) for word in ("alike", "pick them", "agents 1 and 2"))
     assert "alike" not in assumed(NoTie) + assumed(v.ParetoOptimal)
     assert "alike" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
-    assert "ascend" not in assumed(v.EFX, v.Contiguous) + assumed(v.EFX, FirstHasLast)
-    assert "ascend" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
+    assert "pick them" not in assumed(v.EFX, v.Contiguous) + assumed(v.EFX, FirstHasLast)
+    assert "pick them" not in assumed(v.EFX, assuming=lambda a, g: prefers(a[0], [0], [1]))
     assert "agents 1 and 2" not in assumed(LastIsContent)
 
 
@@ -82,21 +82,25 @@ def test_an_order_that_no_sums_have_is_no_counterexample():
 
 
 @pytest.mark.parametrize(
-    ("ensures", "verdict"), [(v.EFX, "holds"), ([v.EFX, v.Balanced], "refuted")]
+    ("ensures", "goods", "verdict"), [(v.EFX, 6, "holds"), ([v.EFX, v.Balanced], 5, "refuted")]
 )
-def test_cubes_cover_the_search_and_go_into_a_journal(ensures, verdict, monkeypatch, tmp_path):
+def test_cubes_cover_the_search_and_go_into_a_journal(
+    ensures, goods, verdict, monkeypatch, tmp_path
+):
     monkeypatch.setattr(cubes, "_FEW_GOODS", 0)
     monkeypatch.setattr(cubes, "_CONFLICTS", 20)
     monkeypatch.setattr(cubes, "_ROUNDS", 1)
     claim = exists(ensures, agents=3)
-    first, again = (v.check(claim, goods=5, journal=tmp_path / "j.db").results[0] for _ in range(2))
+    first, again = (
+        v.check(claim, goods=goods, journal=tmp_path / "j.db").results[0] for _ in range(2)
+    )
     assert first.verdict == again.verdict == verdict
     assert verdict == "refuted" or first.solver_calls == again.solver_calls > 5
 
 
 @pytest.fixture
 def certificate(tmp_path):
-    assert v.check(exists(v.EFX, agents=3), goods=range(3, 5), certificate=tmp_path / "proof.zip")
+    assert v.check(exists(v.EFX, agents=3), goods=range(4, 6), certificate=tmp_path / "proof.zip")
     return tmp_path / "proof.zip"
 
 
@@ -111,7 +115,7 @@ def edited(path, name, change):
 def test_a_certificate_is_rechecked_and_states_its_assumptions(certificate):
     pytest.importorskip("drup")
     claim = exists(v.EFX, agents=3)
-    assert "ascend" in str(v.recheck(certificate, claim)[1])
+    assert "pick them" in str(v.recheck(certificate, claim)[1])
     with pytest.raises(v.Rejected, match="does not accept"):
         v.recheck(edited(certificate, "1.drat", lambda _: "0\n"), claim)
     with pytest.raises(v.Rejected, match="does not accept"):

@@ -6,12 +6,10 @@ unsatisfiable, the claim holds. No solver is used here, for `recheck` derives th
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache
-from itertools import count
-
-import numpy as np
+from functools import cache, partial
+from itertools import chain, combinations, count, permutations, product
 
 from verified.engines.existence.question import Question
 from verified.engines.paths.variables import order_of, owners
@@ -19,7 +17,7 @@ from verified.terms import language as terms
 from verified.terms.language import Term, and_, conjuncts, not_, or_
 
 MOST_GOODS = 7
-"""Transitivity takes some 8^m / 6 clauses for each agent."""
+"""Transitivity can take 8^m clauses for each agent."""
 
 _TRUE = 1
 
@@ -38,13 +36,20 @@ class Clauses:
     def __init__(self, question: Question) -> None:
         self.question, self.strict = question, question.needs_no_ties
         self._numbers = count(_TRUE + 1)
-        self._at_least = [self._order() for _ in range(question.functions)]
-        """For each function and each two sets: the literal that the first is worth no less."""
+        self._at_least = cache(self._comparison)
+        self._compared: list[dict[int, set[int]]] = [
+            defaultdict(set) for _ in range(question.functions)
+        ]
+        """For each function and each set, the sets that some variable compares it with."""
         self._made: list[list[int]] = [[_TRUE]]
         self.implying = cache(self._implying)
-        for term in (question.scope, *question.failures, *question.symmetries.values()):
-            for part in conjuncts(term):
-                self._made.append(self._one_of(part))
+        stated = (part for term in (question.scope, *question.failures) for part in conjuncts(term))
+        self.stated = list(dict.fromkeys(map(self._briefest, stated)))
+        """What makes a model a counterexample."""
+        for term in (*self.stated, *question.symmetries.values()):
+            self._made += map(self._one_of, conjuncts(term))
+        for function in range(question.functions):
+            self._made += map(list, dict.fromkeys(self._without_cycles(function)))
 
     @property
     def assumptions(self) -> list[str]:
@@ -52,52 +57,71 @@ class Clauses:
         return [*["no agent values two sets alike"] * self.strict, *self.question.symmetries]
 
     def __iter__(self) -> Iterator[list[int]]:
-        yield from self._made
-        for order in map(np.array, self._at_least):
-            # Strictly, a cycle of three is one clause for its three rotations.
-            a, b, c = np.indices((len(order),) * 3, np.int16).reshape(3, -1)
-            kept = (a != b) & (b != c) & (a != c) & ((a < b) & (a < c) | (not self.strict))
-            a, b, c = a[kept], b[kept], c[kept]
-            rows = np.sort(np.stack([-order[a, b], -order[b, c], order[a, c]], axis=1))
-            rows = rows[(rows != _TRUE).all(axis=1)]
-            rows = rows[np.lexsort(rows.T)]
-            yield from rows[np.diff(rows, axis=0, prepend=0).any(axis=1)].tolist()
-            if not self.strict:
-                yield from np.stack([order, order.T], axis=2)[np.triu_indices(len(order))].tolist()
+        return iter(self._made)
 
     def splits(self) -> list[int]:
-        """Variables to divide the search on: those that the allocations mention most."""
-        uses = Counter(abs(each) for clause in self._made for each in clause)
-        small = [1 << good for good in range(self.question.goods)]
-        fixed = {_TRUE, *(abs(self._at_least[0][a][b]) for a in small for b in small)}
-        orders = {abs(each) for order in self._at_least for row in order for each in row}
-        return sorted(orders - fixed, key=lambda variable: (-uses[variable], variable))
+        """Variables to divide the search on: comparisons of few goods, and of early ones, first."""
+        pairs = [
+            ((a | b).bit_count(), a | b, function, a, b)
+            for function, compared in enumerate(self._compared)
+            for a in compared
+            for b in compared[a]
+        ]
+        fixed = {abs(clause[0]) for clause in self._made if len(clause) == 1}
+        ordered = (abs(self._at_least(*each[2:])) for each in sorted(pairs))
+        return [each for each in dict.fromkeys(ordered) if each not in fixed]
 
     def literal(self, atom: Term) -> int:
         sets = _sets(atom, self.question.claim.utilities.additive)
         assert sets is not None
-        return self._at_least[owners(atom.functions)[0]][sets[0]][sets[1]]
+        return self._at_least(owners(atom.functions)[0], *sets)
 
-    def _order(self) -> list[list[int]]:
-        utilities, known = self.question.claim.utilities, dict[tuple[int, int], int]()
+    def _settled(self, a: int, b: int) -> int:
+        """Whether the class makes the first set worth no less, as a literal; 0 if it is open."""
+        precedes = self.question.claim.utilities.precedes
+        return _TRUE if precedes(b, a) else -_TRUE if self.strict and precedes(a, b) else 0
 
-        def at_least(a: int, b: int) -> int:
-            if utilities.additive:  # What two sets share does not count.
-                a, b = a & ~b, b & ~a
-            if utilities.precedes(b, a):
-                return _TRUE
-            if self.strict and (utilities.precedes(a, b) or (b, a) in known):
-                return -at_least(b, a)
-            if (a, b) not in known:
-                known[a, b] = next(self._numbers)
-            return known[a, b]
+    def _comparison(self, function: int, a: int, b: int) -> int:
+        if settled := self._settled(a, b):
+            return settled
+        if self.strict and a > b:
+            return -self._at_least(function, b, a)
+        self._compared[function][a].add(b)
+        self._compared[function][b].add(a)
+        if self.question.claim.utilities.additive and a & b:  # What they share does not count.
+            return self._at_least(function, a & ~b, b & ~a)
+        return next(self._numbers)
 
-        sets = range(1 << self.question.goods)
-        return [[at_least(a, b) for b in sets] for a in sets]
+    def _briefest(self, term: Term) -> Term:
+        """An option that the class makes true, if there is one. It needs no variable."""
+        for option in _options(term):
+            atom = not_(option) if option.op == "not" else option
+            sets = _sets(atom, self.question.claim.utilities.additive)
+            if sets and self._settled(*sets) == (_TRUE if atom is option else -_TRUE):
+                return option
+        return term
+
+    def _without_cycles(self, function: int) -> Iterator[tuple[int, ...]]:
+        """As much transitivity as makes the comparisons those of some monotone function.
+
+        The sets leave, largest first, each after any cycle through it has been given a short cut.
+        """
+        at_least, compared = partial(self._at_least, function), self._compared[function]
+        left = sorted(compared, key=lambda each: (each.bit_count(), each))
+        while left:
+            c = left.pop()
+            open_ = [a for a in left if a in compared[c]]
+            below = [a for a in left if a not in compared[c] and self._settled(c, a)]
+            clauses: list[tuple[int, ...]]
+            clauses = [(at_least(a, c), at_least(c, a)) for a in open_ if not self.strict]
+            for a, b in chain(combinations(open_, 2), product(open_, below)):
+                # Without ties, the rotations of a cycle are one clause.
+                for x, y, z in ((a, b, c), (b, a, c)) if self.strict else permutations((a, b, c)):
+                    clauses.append((-at_least(x, y), -at_least(y, z), at_least(x, z)))
+            yield from (tuple(sorted({*each} - {-_TRUE})) for each in clauses if _TRUE not in each)
 
     def _one_of(self, term: Term) -> list[int]:
-        options = map(not_, conjuncts(not_(term))) if term.op == "not" else [term]
-        return list(dict.fromkeys(map(self.implying, options)))
+        return list(dict.fromkeys(map(self.implying, _options(term))))
 
     def _implying(self, term: Term) -> int:
         """A literal that is true only if the term is."""
@@ -112,6 +136,10 @@ class Clauses:
         name = next(self._numbers)
         self._made += [[-name, *self._one_of(part)] for part in conjuncts(term)]
         return name
+
+
+def _options(term: Term) -> list[Term]:
+    return list(map(not_, conjuncts(not_(term)))) if term.op == "not" else [term]
 
 
 @terms.remembered

@@ -11,7 +11,7 @@ from verified.engines.paths.tally import Prefix, Tally
 from verified.model.errors import Undecided
 from verified.model.results import Counterexample
 from verified.terms.evaluation import evaluate
-from verified.terms.language import Term, not_
+from verified.terms.language import Term, not_, subterms
 
 _FEW_GOODS = 6
 _CONFLICTS, _ROUNDS = 5_000, 30
@@ -45,20 +45,20 @@ class Cubes:
 
     def _from_the_model(self) -> Counterexample | None:
         """None if no additive values have this order. The solver is then told why."""
-        question, true, known = (
+        question, stated, true = (
             self.clauses.question,
-            set(self.solver.get_model()),
-            dict[Term, bool](),
+            self.clauses.stated,
+            {*self.solver.get_model()},
         )
-        for atom, _ in question.comparisons:
+        known = {}
+        for atom in (each for each in subterms(stated, set()) if each.op == "nonnegative"):
             literal = self.clauses.literal(atom)
             known[atom] = (abs(literal) in true) == (literal > 0)
 
         def value(term: Term) -> bool:
             return bool(evaluate(term, lambda unknown: 0, known))
 
-        found = (each for t in (question.scope, *question.failures) for each in reasons(t, value))
-        literals = list(dict.fromkeys(found))
+        literals = list(dict.fromkeys(each for term in stated for each in reasons(term, value)))
         cores = (
             reals.contradictions(question, literals) if question.claim.utilities.additive else []
         )

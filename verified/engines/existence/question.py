@@ -66,23 +66,32 @@ class Question:
     def symmetries(self) -> dict[str, Term]:
         """What some renaming of any counterexample meets, in words and as terms.
 
-        The goods are sorted first, by agent 0. Sorting the other agents does not disturb that.
+        Of the renamings that number the goods as they are picked, it is the one in which the agents'
+        rankings of single goods come first in lexicographic order.
         """
         found, same, people = {}, list(range(self.goods)), list(range(self.count))
         if self.goods < 2:
             return {}
         asked = self._renamed(same, people)
         # These two renamings generate all others.
-        if all(self._renamed(g, people) == asked for g in ([1, 0, *same[2:]], [*same[1:], 0])):
-            ascending = (not_(self._prefers(0, a, b)) for a, b in pairwise(same))
-            found["agent 0's values of single goods ascend"] = and_(*ascending)
-        for i, j in pairwise(range(1, self.functions)):
-            if self._renamed(same, [*people[:i], j, i, *people[j + 1 :]]) == asked:
+        alike = all(self._renamed(g, people) == asked for g in ([1, 0, *same[2:]], [*same[1:], 0]))
+
+        def picked(pickers: list[int]) -> Term:
+            pairs = combinations(same * alike, 2)
+            return and_(*(not_(self._prefers(pickers[a % self.count], b, a)) for a, b in pairs))
+
+        if alike:
+            found["the goods are numbered as the agents would pick them in turn"] = picked(people)
+        for i, j in pairwise(range(self.functions)):
+            swapped = [*people[:i], j, i, *people[j + 1 :]]
+            if self._renamed(same, swapped) == asked:
                 order = TRUE
                 for a, b in reversed(list(combinations(same, 2))):
                     mine, theirs = self._prefers(i, a, b), self._prefers(j, a, b)
                     order = and_(or_(not_(mine), theirs), or_(and_(not_(mine), theirs), order))
-                found[f"agents {i} and {j} are in the order of how they rank single goods"] = order
+                if_ = ", if each would make the picks of the other" * alike
+                words = f"agents {i} and {j} are in the order of how they rank single goods{if_}"
+                found[words] = terms.implies(picked(swapped), order)
         return found
 
     def _prefers(self, agent: int, good: int, other: int) -> Term:
