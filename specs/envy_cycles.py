@@ -33,7 +33,7 @@ LISTED = [
     ),
     holds(
         theorem_5_1b,
-        prove={2: False, 3: True},
+        prove={2: False, 3: True, 4: True},
         symbolic=({2: 4, 3: 3, 4: 3}, {2: 5, 3: 4, 4: 4}),
         encoding=({2: 3, 3: 2, 4: 2}, {2: 5, 3: 4, 4: 3}),
         random=({2: 40}, 300),

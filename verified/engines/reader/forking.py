@@ -72,6 +72,8 @@ class Path:
     spare: tuple[Term, ...] = ()
     state: Any = None
     """The table of the last loop that was cut, for an obligation to show."""
+    held: set[Term] = field(default_factory=set)
+    """The values of that loop's bundles. An earlier round may have paid for them."""
     known: dict[Term, bool] = field(default_factory=dict)
     edges: tuple[Any, ...] = ()
     """The tests that compare two values, as a graph."""

@@ -145,7 +145,7 @@ class Attempt:
             kept = tuple(each for each in lemma.ensures if each not in lemma.query_bounds)
             bare = replace(lemma, ensures=kept)
             attempt = Attempt(bare, lemma.agents[0], None, self._proved, keeping=self._keeping)
-            attempt.ledger.refutations = self.ledger.refutations
+            attempt.ledger.known = self.ledger.known
             try:
                 known = attempt.prove((*waiting, lemma))
             except Undecided as undecided:

@@ -151,9 +151,7 @@ class _Model:
         self.terms = question.terms
         for term in (each for each in self.terms if each.op in ("block", "apply")):
             list(map(self._text, term.args))  # They are asked for later, so they are named now.
-        self.found = self._solver.satisfiable(
-            script([*question.facts, *question.orders], self._text)
-        )
+        self.found = self._solver.satisfiable(script(question.facts, self._text))
         if self.found:
             self.goods = bisect(
                 0,

@@ -107,7 +107,8 @@ class Run(Observer):
                 raise Crowded
             if self.paths > MOST_PATHS:
                 raise Undecided(f"the code has more than {MOST_PATHS:,} paths")
-            path = Path(mode, context, list(outer.goods), line, trail, state=outer.state)
+            path = Path(mode, context, list(outer.goods), line, trail)
+            path.state, path.held = outer.state, outer.held
             if inherit:
                 path.known, path.edges = dict(outer.known), outer.edges
             returned = self._follow(path, code)

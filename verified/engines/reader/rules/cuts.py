@@ -168,6 +168,7 @@ class Cut:
         run.path.facts += crowds.focus(run, turn) if steps and not last else []
         run.path.facts += run.once("assumed", partial(self._assumed, start, turn))
         run.path.state = self._table(turn, "")
+        run.path.held = self._values_in(start)
         measure = None if steps else term_of(loop.measure())
         if last or (steps is None and not loop.head()):
             return "ended", self._state(own)
@@ -219,25 +220,15 @@ class Cut:
         """Either each round pays for all that it asks, or a bundle is paid for when it is made."""
         run, plain = self.run, [path.cost for _, path in rounds]
 
-        def values_in(nodes: Any) -> set[Term]:
-            held = (x for x in leaves_of(nodes) if type(x) in (Line, Bundle) and x is not MOVED)
-            lines = [x._shape if type(x) is Line else shapes.of_runs(x.runs) for x in held]
-            return {
-                run.value_term(f, x)
-                for f in range(run.functions)
-                for x in lines
-                if x.size is not ZERO
-            }
-
         used = {
             k
             for start, p in rounds
             for k, node in enumerate(start)
-            if values_in(node) & p.cost.asked and not run.numbers
+            if self._values_in(node) & p.cost.asked and not run.numbers
         }
 
         def held(state: State) -> set[Term]:
-            return values_in(tuple(node for k, node in enumerate(state) if k in used))
+            return self._values_in(tuple(node for k, node in enumerate(state) if k in used))
 
         prepaid = [
             replace(
@@ -254,6 +245,12 @@ class Cut:
             prepaid if instead < each else plain, each and _at_most(run, most), set(), tabled=True
         )
         return replace(cost, asked=held(self.forms.plain(entry)) if instead < each else set())
+
+    def _values_in(self, nodes: Any) -> set[Term]:
+        held = (x for x in leaves_of(nodes) if type(x) in (Line, Bundle) and x is not MOVED)
+        lines = [x._shape if type(x) is Line else shapes.of_runs(x.runs) for x in held]
+        functions = range(self.run.functions)
+        return {self.run.value_term(f, x) for f in functions for x in lines if x.size is not ZERO}
 
     def _entered(self, state: State, turn: Term) -> tuple[dict[str, Any], Any]:
         """The variables in this state, and the goods that are still to come."""

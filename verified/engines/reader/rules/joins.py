@@ -122,9 +122,9 @@ def _ending(group: list[Path]) -> Ending:
     ]
     spent = [path.cost for path in group]
     asked = [each.asked for each in spent]
-    cost = costs.beyond(
-        spent, every if (every := set().union(*asked)) in asked else every.intersection(*asked)
-    )
+    every = set().union(*asked)
+    named = every if every in asked else every.intersection(*asked) | every & group[0].held
+    cost = costs.beyond(spent, named)
     goods = [good for path in group for good in path.goods]
     state = merged([(path, path.result) for path in group], _either)
     return Ending(state, facts, goods, cost, sure)

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import permutations, product
 
 from verified.engines.reader.lines.shapes import weight
-from verified.engines.reader.solving.orders import Orders, lies_within, rises
+from verified.engines.reader.solving.orders import Orders, has, has_a_good, order, rises
 from verified.engines.symbolic.theory import within_levels
 from verified.model.classes import UtilityClass
 from verified.terms import language as terms
@@ -115,51 +115,52 @@ class Question:
         self.terms: dict[Term, None] = {}
         self._functions, self._setting, self._effort = functions, setting, effort
         self._utilities, self._goods = setting.utilities, dict.fromkeys(goods)
-        self._by_ends = self._utilities.sign and not self._utilities.by_size
         self._all = None
         if effort.thorough and setting.goods is not None:
             self._all = [terms.number(good) for good in range(setting.goods)]
         self._universal: list[Term] = []
         self._tried: set[tuple[Term, Term]] = set()
         self._seen: set[tuple[Term, bool]] = set()
-        self._add(facts)
+        self.add(facts)
         for sums in setting.sums if self._all is not None else ():
-            self._add(fact for good in self._all or () for fact in self._of_a_weight(sums, good))
+            self.add(fact for good in self._all or () for fact in self._of_a_weight(sums, good))
         for _ in range(effort.rounds):
             self._instantiate()
 
-    def completed(self) -> Question:
-        """With the axioms that relate two values, other than those of `orders`."""
+    def completed(self) -> Orders:
+        """Adds the axioms that relate two values, except those that it gives."""
         before = -1
         while before < len(self.facts):
             before = len(self.facts)
-            self._add(list(self._between_sets()))
-            self._add(list(self._of_pieces()) if not self._effort.ordered else ())
-            self._add(list(self._between_sums()))
+            self.add(list(self._between_sets()))
+            self.add(list(self._of_pieces()) if not self._effort.ordered else ())
+            self.add(list(self._between_sums()))
             if self._all is None:
                 break
             self._instantiate()
-        return self
-
-    @property
-    def orders(self) -> Orders:
-        blocks = [t for t in self.terms if t.op == "block" and self._by_ends]
+        sign, kinds = self._utilities.sign, ("block", "set" * (self._all is None))
+        values = [t for t in self.terms if t.op in kinds and sign]
         sums = [t for t in self.terms if t.op == "apply" and t.data.slope and t.data is not LOG]
-        return Orders(blocks + sums * self._effort.ordered, self._utilities.sign)
+        orders = Orders(values + sums * self._effort.ordered, sign, list(self._goods))
+        self.add(mention(each) for members in orders.members.values() for each in members)
+        return orders
+
+    def add(self, facts: Iterable[Term]) -> list[Term]:
+        """Gives those that are new, with the axioms of their terms."""
+        waiting, new = list(facts), []
+        while waiting:
+            fact = waiting.pop()
+            if fact is not TRUE and fact not in self.facts:
+                self.facts[fact] = None
+                new.append(fact)
+                self._visit(fact, waiting)
+        return new
 
     def _instantiate(self) -> None:
         pairs = product(self._universal, self._goods if self._all is None else self._all)
         new = [pair for pair in pairs if pair not in self._tried]
         self._tried.update(new)
-        self._add(_linked(body_at(each, good), each, "instance") for each, good in new)
-
-    def _add(self, facts: Iterable[Term]) -> None:
-        waiting = list(facts)
-        while waiting:
-            fact = waiting.pop()
-            if fact is not TRUE and fact not in self.facts:
-                self.facts[fact] = None
-                self._visit(fact, waiting)
+        self.add(_linked(body_at(each, good), each, "instance") for each, good in new)
 
     def _visit(self, fact: Term, axioms: list[Term]) -> None:
         """Walk a fact, minding whether each quantifier is asserted or denied there."""
@@ -212,15 +213,15 @@ class Question:
                 yield _bisected(term, len(self._all))
         elif term.op == "the":
             self._goods[term] = None
-            yield implies(term.args[0], _about(body_at(term, term), self._functions))
+            yield implies(term.args[0], about(body_at(term, term), self._functions))
         elif term.op == "detail" and self._effort.thorough:
             yield terms.ite(term, term.args[0], not_(term.args[0]))
         elif term.op in ("block", "set"):
             yield at_least(terms.scaled(term, self._utilities.sign), 0)
-            yield or_(equal(term, 0), not_(_is_subset(term, None)))
+            yield or_(equal(term, 0), has_a_good(term))
             yield from self._of_few_values(term.data, term)
             for good in self._all or ():  # So that a model says which set this is.
-                yield mention(_has(term, good))
+                yield mention(has(term, good))
 
     def _of_a_weight(self, sums: Symbol, good: Term) -> Iterator[Term]:
         yield at_least(terms.scaled(weight(sums, good), sums.slope), 0)
@@ -241,21 +242,19 @@ class Question:
             if term.op in kinds and self._utilities.sign:
                 sets[term.data].append(term)
         for one, other in (pair for each in sets.values() for pair in permutations(each, 2)):
-            if self._by_ends and one.op == other.op == "block":
-                continue
-            ordered = rises(one, other, self._utilities.sign)
-            yield implies(_is_subset(one, other), ordered)
+            if one.op == "piece" or (self._all is not None and "set" in (one.op, other.op)):
+                yield order(one, other, self._utilities.sign)
             sizes = (
                 (self._size(one), self._size(other)) if self._utilities.by_size else (None, None)
             )
             if sizes[0] is not None and sizes[1] is not None:
-                yield implies(less(sizes[0], sizes[1]), ordered)
+                yield implies(less(sizes[0], sizes[1]), rises(one, other, self._utilities.sign))
 
     def _size(self, value: Term) -> Term | None:
         if value.op == "block":
             return value.args[1] - value.args[0]
         if self._all is not None:
-            return terms.count(_has(value, good) for good in self._all)
+            return terms.count(has(value, good) for good in self._all)
         return value.args[0] if value.op == "set" and len(value.args) == 2 else None
 
     def _of_pieces(self) -> Iterator[Term]:
@@ -288,13 +287,23 @@ def search_contract(
     first: Term, last: Term, found: Term, passes: Callable[[Term], Term], functions: int = -1
 ) -> Iterator[Term]:
     yield and_(at_least(found, first), or_(at_least(last, found), equal(found, first)))
-    yield implies(less(found, last), _about(passes(found), functions))
-    yield implies(less(first, found), _about(not_(passes(found - 1)), functions))
+    yield implies(less(found, last), about(passes(found), functions))
+    yield implies(less(first, found), about(not_(passes(found - 1)), functions))
 
 
-def _about(fact: Term, functions: int) -> Term:
-    """As much of a fact as concerns only these utility functions."""
-    return and_(*(each for each in terms.conjuncts(fact) if not each.functions & ~functions))
+@terms.remembered
+def about(fact: Term, functions: int) -> Term:
+    """What a fact implies of these utility functions, whatever it says of the others."""
+    if not fact.functions & ~functions:
+        return fact
+    inner = not_(fact) if fact.op == "not" else fact
+    parts = inner.args if inner is fact else map(not_, inner.args)
+    if inner.op == "and":
+        return (and_ if inner is fact else or_)(*(about(each, functions) for each in parts))
+    if inner.op == "ite":
+        arms = zip((inner.args[0], not_(inner.args[0])), [*parts][1:], strict=True)
+        return or_(*(and_(about(test, functions), about(arm, functions)) for test, arm in arms))
+    return TRUE
 
 
 def _bisected(search: Term, goods: int) -> Term:
@@ -322,18 +331,3 @@ def mention(term: Term) -> Term:
 def _linked(premise: Term, conclusion: Term, how: str) -> Term:
     """Ties a quantifier to its body, and neither asserts nor denies the quantifier."""
     return terms.make(how, terms.BOOL, None, (premise, conclusion))
-
-
-@terms.remembered
-def _is_subset(one: Term, other: Term | None) -> Term:
-    """For two blocks this is exact. Otherwise it speaks of one good: the worst, if there is one."""
-    if one.op == "block" and (other is None or other.op == "block"):
-        return at_least(*one.args) if other is None else lies_within(one, other)
-    good = Symbol("stray")()
-    return not_(_has(one, good)) if other is None else implies(_has(one, good), _has(other, good))
-
-
-def _has(value: Term, good: Term) -> Term:
-    if value.op == "block":
-        return terms.within(value.args[0], good, value.args[1])
-    return body_at(value, good)

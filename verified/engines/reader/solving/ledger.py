@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting
-from verified.engines.reader.solving.orders import Orders
+from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting, about
 from verified.engines.solver import CHECK, STARTS, Restarting, Script
 from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
@@ -55,8 +54,8 @@ class Ledger:
         self._functions = (1 << functions) - 1
         self._owed: dict[tuple[str, Term], list[Obligation]] = {}
         self._answers: dict[tuple[frozenset[Term], bool, bool], bool] = {}
-        self.refutations: dict[Hashable, str] = {}
-        """By the text of a question. Paths and lemmas often ask the same in other terms."""
+        self.known: dict[Hashable, bool] = {}
+        """Whether a text is absurd. Paths and lemmas often ask the same in other terms."""
         self._last_effort: dict[tuple[str, bool], Effort] = {}
         """The cheap effort that last showed a goal of some kind. It is tried first."""
 
@@ -100,13 +99,14 @@ class Ledger:
         )
 
     def question(self, obligation: Obligation, *more: Term) -> Question:
-        """The most thorough one whose `orders` are not hopelessly many."""
+        """The most thorough one that has not hopelessly many axioms, with all of them."""
         facts = [*obligation.context, not_(obligation.goal), *more]
         for effort in EFFORTS[::-1]:
             asked = Question(facts, obligation.goods, self._functions, self.setting, effort)
-            few = len(asked.completed().orders) <= _MOST_PAIRS
-            if few or self.setting.goods is not None or not self.setting.sums:
+            orders = asked.completed()
+            if len(orders) <= _MOST_PAIRS or self.setting.goods or not self.setting.sums:
                 break
+        asked.add(orders)
         return asked
 
     def _settle(self, debts: list[Debt]) -> None:
@@ -149,7 +149,7 @@ class Ledger:
             key = frozenset(question.facts), effort.ordered, effort.thorough
             if key not in self._answers:
                 name = f"{places[0].what} ({places[0].line})"
-                self._answers[key] = self._is_absurd(question.completed(), name)
+                self._answers[key] = self._is_absurd(question, name)
             if self._answers[key]:
                 self._last_effort |= {} if effort.ordered else {kind: effort}
                 return True
@@ -158,41 +158,40 @@ class Ledger:
     def _is_absurd(self, question: Question, name: str) -> bool:
         if self.if_it_drags and time.monotonic() > self._began + _DRAGS:
             self.if_it_drags.pop()()
-        text, orders = Text(), question.orders
+        text, orders = Text(), question.completed()
         text.state(question.facts)
-        # A model of products can be irrational, so it is not read.
+        if text.nonlinear:  # A model of products can be irrational, so it is not read.
+            text.state(question.add(orders))
         watched = () if text.nonlinear else tuple(map(text, orders.watched))
-        commands = script(orders if text.nonlinear else (), text)
-        key = commands, watched, self.setting.utilities.sign
-        if key not in self.refutations:
-            self.refutations[key] = self._refutation(commands, text, orders, watched)
-        if self.refutations[key] and self.scripts is not None:
-            self.scripts.append((name, f"(set-logic ALL)\n{self.refutations[key]}"))
-        return bool(self.refutations[key])
-
-    def _refutation(self, commands: str, text: Text, orders: Orders, watched: Sequence[str]) -> str:
-        """The commands with the orders that make them unsatisfiable, or else nothing."""
-        sent, added = [commands], set[Term]()
+        sent = [script((), text)]
 
         def objection(solver: Script) -> str:
             model = dict(zip(orders.watched, solver.values(list(watched)), strict=False))
-            broken = [x for x in orders.broken_by(model) if x not in added] if model else []
-            added.update(broken)
-            sent.append(script(broken, text) if broken else "")
-            return sent[-1]
+            broken = question.add(orders.broken_by(model)) if model else []
+            sent.extend([script(broken, text)] if broken else [])
+            return sent[-1] if broken else ""
 
+        absurd = self.known.get(key := (sent[0], watched))
+        if absurd is None:
+            absurd = self._has_no_model(sent[0], text, objection)
+        if not (absurd and sent[1:]):  # The text does not show why further axioms are true.
+            self.known[key] = absurd
+        if absurd and self.scripts is not None:
+            commands = "".join(sent).replace(f"{CHECK}\n", "")
+            self.scripts.append((name, f"(set-logic ALL)\n{commands}{CHECK}\n"))
+        return absurd
+
+    def _has_no_model(self, commands: str, text: Text, objection: Callable[[Script], str]) -> bool:
         # With products, to find a model is far harder than to find that there is none.
         starts = _STARTS_WITH_PRODUCTS if text.nonlinear and not self.setting.goods else STARTS
         try:
-            if self.solver.satisfiable(
+            return not self.solver.satisfiable(
                 commands, nonlinear=text.nonlinear, starts=starts, objection=objection
-            ):
-                return ""
+            )
         except Undecided as reason:
             if starts == STARTS or "keyboard" in str(reason):
                 raise
-            return ""
-        return f"{''.join(sent).replace(CHECK + chr(10), '')}{CHECK}\n"
+            return False
 
 
 def _denial(debts: list[Debt], functions: int, products: bool = True) -> Term:
@@ -202,11 +201,7 @@ def _denial(debts: list[Debt], functions: int, products: bool = True) -> Term:
 def _one_of(group: Sequence[Obligation], functions: int, products: bool) -> Term:
     """That the run is at one of these places, as far as these utility functions are concerned."""
     contexts = dict.fromkeys(
-        tuple(
-            fact
-            for fact in each.context
-            if not fact.functions & ~functions and products >= fact.nonlinear
-        )
+        tuple(about(fact, functions) for fact in each.context if products >= fact.nonlinear)
         for each in group
     )
     return _either(list(contexts), 0)

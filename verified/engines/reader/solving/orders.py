@@ -1,4 +1,4 @@
-"""That a longer block is worth more, and a longer sum: an axiom for each two of them.
+"""That a set is worth no less than a part of it: an axiom for each two values of a function.
 
 A proof needs few of these, so a question gets only those that the solver's models break.
 """
@@ -8,54 +8,102 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import permutations
+from itertools import islice, permutations
 
-from verified.terms.language import Term, and_, at_least, implies, or_, remembered
+from verified.terms.binders import body_at
+from verified.terms.language import (
+    Symbol,
+    Term,
+    and_,
+    at_least,
+    implies,
+    less,
+    or_,
+    remembered,
+    within,
+)
 
 _MENDED = 2
 """For each value that a model gets wrong. More make the next model dearer to find."""
 
 
 class Orders:
-    def __init__(self, values: Sequence[Term], sign: int) -> None:
+    def __init__(self, values: Sequence[Term], sign: int, goods: Sequence[Term]) -> None:
+        """The values are of sets, blocks, or the starts of a line. `goods` can tell sets apart."""
         self._sign, self._kinds = sign, defaultdict[object, list[Term]](list)
         for term in values:
             self._kinds[term.data].append(term)
-        self.watched = [each for term in values for each in (term, *term.args)]
+        goods = goods if any(term.op == "set" for term in values) else ()
+        self.members = {term: [has(term, good) for good in goods] for term in values}
+        self._ends = {term: () if term.op == "set" else term.args for term in values}
+        self.watched = [x for t in values for x in (t, *self._ends[t], *self.members[t])]
         """The terms that `broken_by` needs to know."""
+        self._given: set[tuple[Term, Term]] = set()
 
     def __len__(self) -> int:
         return sum(len(kind) * (len(kind) - 1) for kind in self._kinds.values())
 
     def __iter__(self) -> Iterator[Term]:
         pairs = (pair for kind in self._kinds.values() for pair in permutations(kind, 2))
-        return (self._axiom(*pair) for pair in pairs)
+        return (order(*pair, self._sign) for pair in pairs)
 
     def broken_by(self, model: Mapping[Term, Fraction]) -> Iterator[Term]:
+        """Axioms that have not been given yet. If there are none, the model meets all others."""
         for kind in self._kinds.values():
             ranks = {v: k for k, v in enumerate(sorted({self._sign * model[t] for t in kind}))}
-            rows = [
-                (ranks[self._sign * model[t]], *[0, *(int(model[end]) for end in t.args)][-2:])
-                for t in kind
-            ]
-            for one, (worth, start, stop) in zip(kind, rows, strict=True):
-                wider = sorted(
-                    (last - first, k)
-                    for k, (less, first, last) in enumerate(rows)
-                    if less < worth and first <= start and stop <= last
+            seen = [(ranks[self._sign * model[t]], *self._extent(t, model), t) for t in kind]
+            seen.sort(key=lambda row: (row[1].bit_count(), row[2] and row[2][1] - row[2][0] or 0))
+            for worth, members, ends, one in seen:
+                wider = (
+                    other
+                    for lower, more, span, other in seen
+                    if lower < worth
+                    and (
+                        span[0] <= ends[0] and ends[1] <= span[1]
+                        if ends and span
+                        else not members & ~more
+                    )
+                    and (one, other) not in self._given
                 )
-                yield from (self._axiom(one, kind[k]) for _, k in wider[:_MENDED])
+                for other in islice(wider, _MENDED):
+                    self._given.add((one, other))
+                    yield order(one, other, self._sign)
 
-    def _axiom(self, one: Term, other: Term) -> Term:
-        return implies(lies_within(one, other), rises(one, other, self._sign))
+    def _extent(self, term: Term, model: Mapping[Term, Fraction]) -> tuple[int, list[int]]:
+        """Which of the goods it has, as bits, and its two ends unless it is just any set."""
+        ends = [int(model[end]) for end in self._ends[term]]
+        members = sum(bool(model[each]) << k for k, each in enumerate(self.members[term]))
+        return members, ends and [0, *ends][-2:]
 
 
-def lies_within(one: Term, other: Term) -> Term:
-    """Of the values of two blocks, or of two sums from the start of a line."""
-    inside = at_least(other.args[-1], one.args[-1])
-    if one.op != "block":
-        return inside
-    return or_(at_least(*one.args), and_(at_least(one.args[0], other.args[0]), inside))
+def order(one: Term, other: Term, sign: int) -> Term:
+    return implies(_is_subset(one, other), rises(one, other, sign))
+
+
+@remembered
+def _is_subset(one: Term, other: Term) -> Term:
+    """For two blocks this is exact. Otherwise it speaks of one good: the worst, if there is one."""
+    if one.op == "apply":
+        return at_least(other.args[0], one.args[0])
+    if one.op == other.op == "block":
+        start, stop = one.args
+        inside = and_(at_least(start, other.args[0]), at_least(other.args[1], stop))
+        return or_(at_least(start, stop), inside)
+    good = Symbol("stray")()
+    return implies(has(one, good), has(other, good))
+
+
+@remembered
+def has_a_good(value: Term) -> Term:
+    if value.op == "block":
+        return less(*value.args)
+    return has(value, Symbol("stray")())
+
+
+def has(value: Term, good: Term) -> Term:
+    if value.op == "block":
+        return within(value.args[0], good, value.args[1])
+    return body_at(value, good)
 
 
 @remembered
