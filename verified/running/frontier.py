@@ -25,9 +25,15 @@ class Frontier:
         self.walking: set[Prefix] = set()
         self._done = SortedDict()
         self._end: Prefix | None = None
+        claim = job.found.claim
+        self._of_cubes = job.engine == "symbolic" and isinstance(claim, Claim) and wanted_by(claim)
 
     def take(self, after: Prefix | None) -> Prefix:
-        """The subtree next to the worker's last, which its caches suit, or else the largest."""
+        """The subtree next to the worker's last, which its caches suit, or else the largest.
+
+        Cubes go largest first, since one of them can be far harder than all the others.
+        """
+        after = None if self._of_cubes else after
         place = len(self.waiting) if after is None else self.waiting.bisect_right(after)
         prefix: Prefix
         if place < len(self.waiting):
@@ -75,9 +81,8 @@ class Frontier:
         return self._concluded([*self._done.values(), given_up(reason)])
 
     def _concluded(self, slices: list[Slice]) -> Result:
-        result, claim = conclude(self.job, slices), self.job.found.claim
-        cubes = isinstance(claim, Claim) and wanted_by(claim) is not None and len(self._done) > 1
-        if cubes and result.verdict is Verdict.UNKNOWN and self.job.engine == "symbolic":
+        result = conclude(self.job, slices)
+        if self._of_cubes and len(self._done) > 1 and result.verdict is Verdict.UNKNOWN:
             closed = (
                 at for at, done in self._done.items() if not (done.remaining or done.undecided)
             )
