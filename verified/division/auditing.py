@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from verified.division.nash import MOST_TRIED
 from verified.division.programs import (
+    MOST_TRIED,
     MOST_VARIABLES,
     Owners,
     Rows,
@@ -29,7 +29,6 @@ from verified.model.bundle import Allocation, Bundle
 from verified.model.named_values import Valuations, decimal_text
 
 _SECONDS = 20.0
-_SOLVED = "by the solver, within its tolerance"
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,8 @@ class Finding:
     witness: str | None = None
 
 
-class _Unsettled(Exception):
-    pass
+class _Inexact(Exception):
+    """No witness was found, but not all were tried. It has the fields of a `Finding`."""
 
 
 def findings(valuations: Valuations, bundles: Allocation) -> dict[str, Finding]:
@@ -60,18 +59,16 @@ def findings(valuations: Valuations, bundles: Allocation) -> dict[str, Finding]:
     found = {}
     for name, witnesses in failures.items():
         try:
-            audit.solved = False
             witness = next(witnesses, None)
-            found[name] = Finding(witness is None, witness or (_SOLVED if audit.solved else None))
-        except _Unsettled as reason:
-            found[name] = Finding(None, str(reason))
+            found[name] = Finding(witness is None, witness)
+        except _Inexact as inexact:
+            found[name] = Finding(*inexact.args)
     return found
 
 
 class _Audit:
     def __init__(self, valuations: Valuations, bundles: Allocation) -> None:
         self.valuations, self.bundles, self.who = valuations, bundles, valuations.agents
-        self.solved = False
         self.u: list[Any] = list(valuations.utilities)
         self.goods = Bundle(range(len(valuations.goods)))
         self.own: list[Fraction] = [u(each) for u, each in zip(self.u, bundles, strict=True)]
@@ -153,17 +150,21 @@ class _Audit:
             yield from all_allocations(self.goods, agents, ordered=ordered)
             return
         if not self.valuations.additive or agents * goods > MOST_VARIABLES:
-            raise _Unsettled(
+            raise _Inexact(
+                None,
                 f"there are more than {MOST_TRIED:,} allocations to try, "
-                f"and the solver takes up to {MOST_VARIABLES:,} additive values"
+                f"and the solver takes up to {MOST_VARIABLES:,} additive values",
             )
-        self.solved, settled = True, True
+        settled = True
         for owners, ended in solved(whole_rows(self.valuations)[0], time.monotonic() + _SECONDS):
             settled &= ended
             if owners is not None:
                 yield bundles_of(owners, agents)
         if not settled:
-            raise _Unsettled(f"the solver could not tell, within its tolerance and {_SECONDS:g} s")
+            raise _Inexact(
+                None, f"the solver could not tell, within its tolerance and {_SECONDS:g} s"
+            )
+        raise _Inexact(True, "by the solver, within its tolerance")
 
     def _has(self, i: int) -> str:
         return f"{self.who[i]} has {decimal_text(self.own[i])}"

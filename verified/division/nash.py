@@ -10,9 +10,8 @@ from fractions import Fraction
 from itertools import product
 from math import inf, log, prod
 
-from verified.division.programs import MOST_VARIABLES, Owners, Program, Rows, worth
+from verified.division.programs import MOST_TRIED, MOST_VARIABLES, Owners, Program, Rows, worth
 
-MOST_TRIED = 20_000
 _UNSURE = "Nash welfare may NOT be the greatest"
 
 

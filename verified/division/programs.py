@@ -15,7 +15,7 @@ Owners = list[int]
 """The agent who gets each good."""
 Rows = Sequence[Sequence[int]]
 
-MOST_VARIABLES = 100_000
+MOST_VARIABLES, MOST_TRIED = 100_000, 20_000
 MOST_TOTAL = 10**6
 """Where whole values add up to more, a difference of 1 is lost in the solver's tolerance."""
 

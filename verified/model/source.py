@@ -14,6 +14,9 @@ from verified.model.errors import Undecided
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _ALGORITHMS = tuple(_PACKAGE + folder + os.sep for folder in ("algorithms", "specs", "smt"))
 
+entrances: set[CodeType] = set()
+"""What has called one of these, such as a script or a test runner, is no part of a check."""
+
 
 @cache
 def is_machinery(filename: str) -> bool:
@@ -32,7 +35,9 @@ def is_library(code: CodeType | None) -> bool:
 
 def caller_line(below: CodeType | None = None) -> str:
     """`file:line` of the innermost running frame of an algorithm or a spec, or ''."""
-    frames = takewhile(lambda at: at[0].f_code is not below, traceback.walk_stack(sys._getframe(1)))
+    stack = traceback.walk_stack(sys._getframe(1))
+    ends = {id(each) for each in (below, *entrances)}
+    frames = takewhile(lambda at: id(at[0].f_code) not in ends, stack)
     return _innermost((frame.f_code.co_filename, line) for frame, line in frames)
 
 

@@ -23,7 +23,7 @@ from verified.engines.paths.tally import Prefix, Tally
 from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.observer import current
 from verified.model.results import Result
-from verified.model.source import caller_line
+from verified.model.source import caller_line, entrances
 from verified.running.fingerprints import Watcher
 from verified.running.jobs import Bench, Job, Slice, given_up
 
@@ -249,3 +249,6 @@ def _answer(bench: Bench, job: Work, task: Task) -> Answer:
     if isinstance(answer, Slice) and isinstance(late.found, Tally):
         late.found.counterexample = answer.found.counterexample
     return late
+
+
+entrances.add(_answer.__code__)

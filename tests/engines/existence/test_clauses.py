@@ -1,5 +1,8 @@
+import random
 import sys
+import time
 import zipfile
+from itertools import pairwise, permutations
 
 import pytest
 
@@ -7,6 +10,12 @@ import verified as v
 from verified.engines.existence import cubes, reals
 from verified.engines.existence.clauses import Clauses, can_be_clauses
 from verified.engines.existence.question import Question
+from verified.engines.paths.tally import Tally
+from verified.engines.paths.variables import value_in
+from verified.model.results import Instance
+from verified.model.set_functions import AdditiveUtility
+from verified.terms.evaluation import evaluate
+from verified.terms.language import and_
 
 
 def exists(ensures, utilities=v.Monotone, agents=2, **how):
@@ -50,6 +59,44 @@ def test_clauses_agree_with_reals_that_assume_nothing(ensures, utilities, agents
     bare.symmetries = {}
     found = cubes.Cubes(Clauses(question)).explore((), None)[0].counterexample
     assert (found is None) == (reals.search(bare)[0] is None)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_clauses_have_a_model_just_if_a_function_compares_so(seed):
+    dice, utilities = random.Random(seed), (v.Monotone, v.LargerPreferred)[seed % 4 == 3]
+    # A ring of comparisons, whose links meet at a set or at a part of it. One may be turned round.
+    ring = [dice.sample(range(5), dice.choice([2, 3])) for _ in range(dice.randint(2, 5))]
+    pairs = [
+        (a, b[dice.random() < 0.2 :], seed % 2 and dice.random() < 0.3)
+        for a, b in pairwise([*ring, ring[0]])
+    ]
+    pairs[0] = (*pairs[0][:2][:: dice.choice([1, 1, -1])], pairs[0][2])
+
+    def compares(agents, bundles):
+        u = agents[0].value
+        return v.all_of(u(a) <= u(b) if weak else u(a) < u(b) for a, b, weak in pairs)
+
+    never = v.Property("never", lambda agents, b: v.implies(compares(agents, b), False))
+    question = Question(exists(never, utilities, 1), 1, 5)
+    found = cubes.Cubes(Clauses(question)).explore((), None)[0].counterexample
+    assert (found is None) == (reals.search(question)[0] is None)
+
+
+@pytest.mark.parametrize("ensures", [[v.EFX], [v.EFX, v.Contiguous], [LastIsContent]])
+def test_every_instance_can_be_renamed_to_meet_what_is_assumed(ensures):
+    claim, dice = exists(ensures, v.Additive, 3), random.Random(0)
+    assumed = and_(*Question(claim, 3, 3).symmetries.values())
+    lines = list(permutations(range(3)))[: 1 if v.Contiguous in ensures else None]
+    orders = [(0, 1, 2), (1, 0, 2)] if LastIsContent in ensures else list(permutations(range(3)))
+
+    def meets(rows, order, line):
+        utilities = tuple(AdditiveUtility.of(rows[i][g] for g in line) for i in order)
+        return evaluate(assumed, value_in(Instance(3, 3, utilities), True))
+
+    for _ in range(100):
+        rows = [[dice.randrange(3) for _ in range(3)] for _ in range(3)]
+        assert any(meets(rows, order, line) for order in orders for line in lines)
+    assert not all(meets([[0, 1, 2], [2, 1, 0], [1, 2, 0]], each, lines[0]) for each in orders)
 
 
 def test_only_what_is_harmless_is_assumed():
@@ -96,6 +143,22 @@ def test_cubes_cover_the_search_and_go_into_a_journal(
     )
     assert first.verdict == again.verdict == verdict
     assert verdict == "refuted" or first.solver_calls == again.solver_calls > 5
+
+
+def test_a_time_out_gives_the_share_of_cubes(monkeypatch):
+    def explore(self, prefix, seconds):
+        while prefix == ((0, 2), (0, 2)):
+            time.sleep(0.01)
+        return Tally(paths=1), [(*prefix, (k, 2)) for k in range(2) if prefix in ((), ((0, 2),))]
+
+    monkeypatch.setattr(cubes.Cubes, "explore", explore)
+    [result] = v.check(exists(v.EFX), goods=2, timeout=2, jobs=1).results
+    assert result.reason.endswith("; 75% of the cubes are settled")
+
+
+def test_a_time_out_blames_no_line_of_the_caller():
+    [result] = v.check(exists(v.EFX, agents=3), goods=7, timeout=0.3, jobs=1).results
+    assert result.reason == "timed out after 0.3 s"
 
 
 @pytest.fixture

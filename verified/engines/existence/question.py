@@ -66,8 +66,8 @@ class Question:
     def symmetries(self) -> dict[str, Term]:
         """What some renaming of any counterexample meets, in words and as terms.
 
-        Of the renamings that number the goods as they are picked, it is the one in which the agents'
-        rankings of single goods come first in lexicographic order.
+        Of the renamings that number the goods as they are picked, it is the one in which the
+        agents' rankings of single goods come first in lexicographic order.
         """
         found, same, people = {}, list(range(self.goods)), list(range(self.count))
         if self.goods < 2:

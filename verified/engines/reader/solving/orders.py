@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice, permutations
+from typing import NamedTuple
 
 from verified.terms.binders import body_at
 from verified.terms.language import (
@@ -48,32 +49,41 @@ class Orders:
         return (order(*pair, self._sign) for pair in pairs)
 
     def broken_by(self, model: Mapping[Term, Fraction]) -> Iterator[Term]:
-        """Axioms that have not been given yet. If there are none, the model meets all others."""
+        """Axioms that have not been given yet. If there are none, the model can meet them all."""
         for kind in self._kinds.values():
+            seen = {term: self._seen(term, model) for term in kind}
             ranks = {v: k for k, v in enumerate(sorted({self._sign * model[t] for t in kind}))}
-            seen = [(ranks[self._sign * model[t]], *self._extent(t, model), t) for t in kind]
-            seen.sort(key=lambda row: (row[1].bit_count(), row[2] and row[2][1] - row[2][0] or 0))
-            for worth, members, ends, one in seen:
-                wider = (
-                    other
-                    for lower, more, span, other in seen
-                    if lower < worth
-                    and (
-                        span[0] <= ends[0] and ends[1] <= span[1]
-                        if ends and span
-                        else not members & ~more
-                    )
-                    and (one, other) not in self._given
-                )
-                for other in islice(wider, _MENDED):
+            rows = [
+                (ranks[self._sign * model[t]], t) for t in sorted(kind, key=lambda t: seen[t].size)
+            ]
+            for worth, one in rows:
+                cheaper = (t for rank, t in rows if rank < worth and (one, t) not in self._given)
+                for other in islice((t for t in cheaper if seen[one].is_in(seen[t])), _MENDED):
                     self._given.add((one, other))
                     yield order(one, other, self._sign)
 
-    def _extent(self, term: Term, model: Mapping[Term, Fraction]) -> tuple[int, list[int]]:
-        """Which of the goods it has, as bits, and its two ends unless it is just any set."""
+    def _seen(self, term: Term, model: Mapping[Term, Fraction]) -> _Seen:
         ends = [int(model[end]) for end in self._ends[term]]
         members = sum(bool(model[each]) << k for k, each in enumerate(self.members[term]))
-        return members, ends and [0, *ends][-2:]
+        return _Seen(members, ends and [0, *ends][-2:])
+
+
+class _Seen(NamedTuple):
+    """A set as a model shows it."""
+
+    members: int
+    """Which of the named goods it has, as bits."""
+    ends: list[int]
+    """Where it starts and stops, if it has no gaps."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.members.bit_count(), self.ends[1] - self.ends[0] if self.ends else 0
+
+    def is_in(self, other: _Seen) -> bool:
+        if self.ends and other.ends:
+            return other.ends[0] <= self.ends[0] and self.ends[1] <= other.ends[1]
+        return not self.members & ~other.members
 
 
 def order(one: Term, other: Term, sign: int) -> Term:
