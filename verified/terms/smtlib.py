@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from math import inf
 
 from verified.terms.language import BINDERS, INT, REAL, TRUE, Exact, Symbol, Term
@@ -31,17 +31,15 @@ class Text:
         self._used: Counter[str] = Counter()
 
     def __call__(self, root: Term) -> str:
-        stack, written = [root], self.written
+        written = self.written
+        stack = [] if root in written else [(root, _parts(root))]
         while stack:
-            term = stack[-1]
-            parts = () if term in written or term.op in _OPAQUE else term.args
-            missing = [
-                a
-                for a in (parts[:1] if term.op in ("hinted", "piece") else parts)
-                if a not in written
-            ]
-            stack += missing[::-1]
-            if not missing and stack.pop() not in written:
+            for part in stack[-1][1]:
+                if part not in written:
+                    stack.append((part, _parts(part)))
+                    break
+            else:
+                term = stack.pop()[0]
                 written[term] = self._new(term)
         return written[root]
 
@@ -121,6 +119,13 @@ def numeral(number: Exact, sort: str = REAL) -> str:
     if number.denominator != 1:
         text = f"(/ {text} {number.denominator}.0)"
     return f"(- {text})" if number < 0 else text
+
+
+def _parts(term: Term) -> Iterator[Term]:
+    """The arguments that its text has."""
+    if term.op in _OPAQUE:
+        return iter(())
+    return iter(term.args[:1] if term.op in ("hinted", "piece") else term.args)
 
 
 def _stem(term: Term) -> str:

@@ -12,7 +12,7 @@ from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
 from verified.terms.smtlib import Text, script
 
-_TOGETHER, _DRAGS = 32, 3.0
+_TOGETHER, _DRAGS = 12, 3.0
 _STARTS_WITH_PRODUCTS = 4
 _MOST_PAIRS = 8_000
 
