@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from verified.engines.reader.solving.axioms import EFFORTS, Effort, Question, Setting, about
+from verified.engines.reader.solving.orders import Orders
 from verified.engines.solver import CHECK, STARTS, Restarting, Script
 from verified.model.errors import Undecided
 from verified.terms.language import FALSE, REAL, Term, and_, conjuncts, not_, or_
@@ -99,15 +100,18 @@ class Ledger:
         )
 
     def question(self, obligation: Obligation, *more: Term) -> Question:
-        """The most thorough one that has not hopelessly many axioms, with all of them."""
+        """The most thorough one that is not hopeless, with all its axioms."""
         facts = [*obligation.context, not_(obligation.goal), *more]
         for effort in EFFORTS[::-1]:
             asked = Question(facts, obligation.goods, self._functions, self.setting, effort)
-            orders = asked.completed()
-            if len(orders) <= _MOST_PAIRS or self.setting.goods or not self.setting.sums:
+            if not self._is_hopeless(orders := asked.completed()):
                 break
         asked.add(orders)
         return asked
+
+    def _is_hopeless(self, orders: Orders) -> bool:
+        """Among so many sums at open places, z3 takes minutes to find that there is a model."""
+        return self.setting.goods is None and bool(self.setting.sums) and len(orders) > _MOST_PAIRS
 
     def _settle(self, debts: list[Debt]) -> None:
         alone = len(debts) == len(debts[0][1]) == 1
@@ -159,6 +163,8 @@ class Ledger:
         if self.if_it_drags and time.monotonic() > self._began + _DRAGS:
             self.if_it_drags.pop()()
         text, orders = Text(), question.completed()
+        if self._is_hopeless(orders):
+            return False
         text.state(question.facts)
         if text.nonlinear:  # A model of products can be irrational, so it is not read.
             text.state(question.add(orders))
