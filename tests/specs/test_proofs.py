@@ -64,6 +64,7 @@ def test_a_fault_that_no_sample_shows_is_not_proved(name, module, function, old,
         v.paper_claims()[name], algorithm=partial(code, top=7) if "5.4" in name else code
     )
     [result] = v.prove(claim, agents=2, jobs=1).results
+    assert "timed out" not in (result.reason or "")
     assert result.verdict == "unknown" or result.counterexample.instance.goods > 98
 
 
@@ -73,13 +74,14 @@ def test_a_fault_that_no_sample_shows_is_not_proved(name, module, function, old,
         ("inside.size >= outside.size", "inside.size >= 2"),
         ("hiding[pair][1]])(query)", "hiding[pair][1]])(goods)"),
         pytest.param(
-            ">= outside.size", ">= outside.size or outside.size > 999", marks=pytest.mark.deep
+            ">= outside.size", ">= outside.size or outside.size > 45", marks=pytest.mark.deep
         ),
     ],
 )
 def test_a_weaker_or_a_lying_adversary_proves_nothing(old, new, file):
     game = mutant(halving_game, old, new, file)["fools_whoever_asks_less"]
-    assert v.prove(replace(v.paper_claims()["proposition-3.2"], game=game)).verdict == "unknown"
+    [result] = v.prove(replace(v.paper_claims()["proposition-3.2"], game=game)).results
+    assert result.verdict == "unknown" and "timed out" not in result.reason
 
 
 def test_a_bound_that_is_too_high_is_refuted_by_a_decision_tree():
