@@ -107,10 +107,12 @@ def test_one_block_fewer_is_not_proved():
 
 @pytest.mark.deep
 @pytest.mark.parametrize(
-    "name", ["theorem-5.1b", "lemma-5.3", "theorem-5.4", "proposition-3.2", "round-robin"]
+    "name",
+    """theorem-5.1b lemma-5.3 theorem-5.4 proposition-3.2 theorem-5.5 round-robin weighted-halving
+    footnote-blocks-lemma-4.3 footnote-blocks-algorithm-3""".split(),
 )
 def test_cvc5_confirms(name):
-    [result] = v.prove(name, agents=2, cross_check=True).results
+    [result] = v.prove(name, agents=v.paper_claims()[name].agents[0], cross_check=True).results
     assert result.verdict == "proved" and result.cross_checked
 
 
