@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import signal
 import sys
 import textwrap
 from dataclasses import dataclass
@@ -14,6 +15,9 @@ from verified.cli import main
 pytest_plugins = ["pytester"]
 
 os.environ["VERIFIED_SEARCH_SECONDS"] = "0.1"
+
+# A background job ignores Ctrl-C and hands that on, so the tests that send it would wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
