@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT, FIRST_RELEASE = Path(__file__).resolve().parents[1], "993874b"
 ROUND_ROBIN = "examples/round_robin.py::round_robin --agents 3"
 MERGED = [f"{ROUND_ROBIN} --goods 8", "theorem-4.5-repaired --goods 7", "theorem-4.6 --goods 6"]
-SECONDS = 240
+SECONDS = 600
 
 
 def seconds(folder: Path, *arguments: str) -> tuple[float, bool]:
@@ -38,7 +38,7 @@ def check(folder: Path, arguments: str) -> tuple[float, bool]:
 def show(name: str, theirs: tuple[float, bool], ours: tuple[float, bool]) -> None:
     times = (f"{'' if ended else 'over '}{taken:.3g}" for taken, ended in (theirs, ours))
     bound = "under " if not ours[1] else "over " if not theirs[1] else ""
-    print(f"| `{name}` | {' | '.join(times)} | {bound}{theirs[0] / ours[0]:.2g} |", flush=True)
+    print(f"| `{name}` | {' | '.join(times)} | {bound}{theirs[0] / ours[0]:.3g} |", flush=True)
 
 
 def main(words: list[str]) -> None:

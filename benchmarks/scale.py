@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 EXAMPLES, FIELD = "examples", "examples/field"
+REACH = "--engine merged --jobs 1 --timeout 600"
 
 # The second command of a pair is also given as a ratio to the first.
 COMMANDS = [
@@ -35,7 +36,9 @@ COMMANDS = [
     ["prove theorem-5.1a --agents 4"],
     ["prove round-robin --agents any"],
     ["prove weighted-halving"],
-    [f"check {EXAMPLES}/round_robin.py::round_robin --agents 3 --goods 10 --engine merged"],
+    [f"check {EXAMPLES}/round_robin.py::round_robin --agents 3 --goods 10 {REACH}"],
+    [f"check theorem-4.5-repaired --goods 9 {REACH}"],
+    [f"check theorem-4.6 --goods 8 {REACH}"],
     [f"check {EXAMPLES}/existence.py::efx-additive --goods 7"],
     [f"check {FIELD}/nash_welfare.py::max_nash_welfare --goods 4"],
     [f"check {FIELD}/goods_and_chores.py::adjusted_winner --goods 4"],
