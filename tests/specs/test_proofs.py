@@ -118,6 +118,21 @@ def test_cvc5_confirms(name):
     assert result.verdict == "proved" and result.cross_checked
 
 
+@pytest.mark.deep
+@pytest.mark.parametrize(
+    ("name", "agents", "hard"),
+    [
+        ("round-robin", "any", ()),
+        ("theorem-5.2", "any", ("keeps its invariant",)),
+        ("weighted-halving", 2, ("keeps its invariant", "property WEF1")),
+    ],
+)
+def test_cvc5_gives_up_only_where_the_docs_say(name, agents, hard):
+    for result in v.prove(name, agents=agents, cross_check=True, timeout=90).results:
+        lines = [] if result.cross_checked else result.reason.splitlines()
+        assert all("cvc5 says" in line and any(step in line for step in hard) for line in lines)
+
+
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.booleans()), max_size=9))
 def test_take_best_keeps_its_contract(columns):
     agents = additive_agents(*([column[i] for column in columns] for i in range(2)))

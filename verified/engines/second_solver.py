@@ -10,10 +10,8 @@ from verified.model.errors import Undecided
 def satisfiable(script: str, name: str, seconds: float) -> bool:
     terms = cvc5.TermManager()
     solver, symbols = cvc5.Solver(terms), cvc5.SymbolManager(terms)
+    # Its option nl-cov settles more products, but does not keep to this limit.
     solver.setOption("tlimit-per", str(max(1, int(min(seconds, 1e6) * 1000))))
-    # Its usual method for products draws tangents for ever on those of weights and values.
-    solver.setOption("nl-cov", "true")
-    solver.setOption("nl-ext", "light")
     parser = cvc5.InputParser(solver, symbols)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "obligation")
     answers = []
