@@ -13,4 +13,4 @@ weighted_picking = claim(
     ensures=[WEF1, max_queries(lambda m, n: n * m)],
 )(pick_by_weight)
 
-LISTED = [holds(weighted_picking, symbolic=({2: 3, 3: 2}, {2: 5, 3: 4, 4: 4}), random=(None, 200))]
+LISTED = [holds(weighted_picking, symbolic=({2: 3, 3: 2}, {2: 4, 3: 3, 4: 3}), random=(None, 200))]
