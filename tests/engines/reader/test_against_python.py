@@ -46,3 +46,17 @@ def test_a_generated_program_means_what_it_does_in_python(seed, tmp_path):
 
     assert follows(program, rows, same) is True
     assert follows(program, rows, lambda agents, bundles: not same(agents, bundles)) is False
+
+
+@pytest.mark.parametrize("where", [slice(1), slice(-2), slice(1, 2), slice(-1, None)], ids=str)
+def test_a_slice_of_a_sorted_list_has_the_value_of_its_goods(where):
+    start, stop, rows = where.start, where.stop, [[4, 1, 2], [0, 0, 0]]
+    worth = sum(sorted(rows[0])[where])
+
+    def program(agents, goods):
+        u = agents[0].value
+        ranked = sorted(goods, key=lambda good: u([good]))
+        return (goods, []) if u(ranked[start:stop]) == worth else ([], goods)
+
+    assert follows(program, rows, lambda agents, bundles: bundles[0].size == 3) is True
+    assert follows(program, rows, lambda agents, bundles: bundles[0].size == 0) is False

@@ -220,6 +220,7 @@ class Question:
             yield at_least(terms.scaled(term, self._utilities.sign), 0)
             yield or_(equal(term, 0), has_a_good(term))
             yield from self._of_few_values(term.data, term)
+        if term.op in ("block", "set", "piece"):
             for good in self._all or ():  # So that a model says which set this is.
                 yield mention(has(term, good))
 
