@@ -54,10 +54,10 @@ class Watched:
         for (name, parts), (holder, bundles) in product(self.values, self.bundles):
             for k, j, i in product(range(parts), range(bundles), range(claim.functions(agents))):
                 yield "totals", name, k, holder, j, i
-        for name, bundles in self.bundles:
-            yield from (
-                ("ensured", name, k) for k in range(len(claim.properties)) if bundles == agents
-            )
+        together = [(name,) for name, bundles in self.bundles if bundles == agents > 1]
+        apart = combinations([name for name, bundles in self.bundles if bundles == 1], agents)
+        for names, k in product([*together, *apart], range(len(claim.properties))):
+            yield "ensured", names, k
 
     @property
     def _cursors(self) -> list[str]:
@@ -124,10 +124,11 @@ class Moment:
     def totals(self, name: str, part: int, holder: str, bundle: int, agent: int) -> bool:
         return self.now[name][part] == self.agents[agent].value(self.now[holder][bundle])  # type: ignore[no-any-return]
 
-    def ensured(self, name: str, which: int) -> bool:
+    def ensured(self, names: Sequence[str], which: int) -> bool:
         """A claimed property, of the goods so far."""
         whole, rest = self.first[_REST][0], self.now[_REST][0]
-        outcome = Outcome(self.now[name], whole[: whole.size - rest.size])
+        bundles = tuple(each for name in names for each in self.now[name])
+        outcome = Outcome(bundles, whole[: whole.size - rest.size])
         return self.claim.properties[which].holds(self.agents, outcome)
 
     def _keeps(

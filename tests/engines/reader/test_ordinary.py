@@ -138,3 +138,18 @@ def test_bounded_engines_check_an_invariant_at_the_last_test_too(engine, most, r
 
     report = v.check(stated(counts, ensures=[]), goods=3, engine=engine, jobs=1)
     assert (report.verdict == "refuted") == refuted
+
+
+@pytest.mark.parametrize("fails_from", mostly_deep([None, 2, 40], None, 2))
+def test_the_claimed_property_is_inferred_of_bundles_that_have_a_name_each(fails_from):
+    def to_the_poorer(agents, goods):
+        u, mine, yours = agents[0].value, [], []
+        for good in goods:
+            if u(mine) <= u(yours) or (fails_from is not None and len(goods) >= fails_from):
+                mine.append(good)
+            else:
+                yours.append(good)
+        return mine, yours
+
+    verdict = v.prove(stated(to_the_poorer, identical=True), agents=2, jobs=1).verdict
+    assert verdict in (("refuted", "unknown") if fails_from else ("proved",))
