@@ -57,7 +57,7 @@ def test_a_choice_without_its_condition_is_refuted(paper, name, agents, goods, c
     ("name", "goods", "reading"),
     [
         ("lemma-4.3", 3, {"ends_apart": False}),
-        pytest.param("lemma-4.3", 5, {"recheck": False}, marks=pytest.mark.deep),
+        pytest.param("lemma-4.3", 6, {"recheck": False}, marks=pytest.mark.deep),
         ("theorem-4.5-repaired", 3, {"ask_again": False}),
         ("theorem-4.5-repaired", 4, {"strict": False}),
         ("theorem-4.6", 4, {"cut_anywhere": True}),

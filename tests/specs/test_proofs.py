@@ -120,15 +120,15 @@ def test_cvc5_confirms(name):
 
 @pytest.mark.deep
 @pytest.mark.parametrize(
-    ("name", "agents", "hard"),
+    ("name", "agents", "seconds", "hard"),
     [
-        ("round-robin", "any", ()),
-        ("theorem-5.2", "any", ("keeps its invariant",)),
-        ("weighted-halving", 2, ("keeps its invariant", "property WEF1")),
+        ("round-robin", "any", 90, ()),
+        ("theorem-5.2", "any", 90, ("keeps its invariant",)),
+        ("weighted-halving", 2, 20, ("keeps its invariant", "property WEF1")),
     ],
 )
-def test_cvc5_gives_up_only_where_the_docs_say(name, agents, hard):
-    for result in v.prove(name, agents=agents, cross_check=True, timeout=90).results:
+def test_cvc5_gives_up_only_where_the_docs_say(name, agents, seconds, hard):
+    for result in v.prove(name, agents=agents, cross_check=True, timeout=seconds).results:
         lines = [] if result.cross_checked else result.reason.splitlines()
         assert all("cvc5 says" in line and any(step in line for step in hard) for line in lines)
 
