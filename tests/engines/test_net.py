@@ -10,9 +10,14 @@ from verified.engines.existence.cubes import Cubes
 from verified.engines.net import MISSED
 from verified.engines.paths import explorer
 from verified.engines.paths.tally import Tally
-from verified.engines.reader.solving.ledger import Ledger
+from verified.engines.prover.obligations.questions import Questions
+from verified.terms.language import FALSE
 
 _UNFAIR = stated(lambda agents, goods: (goods, goods[:0]))
+
+
+def _shows_all_that_is_owed(monkeypatch):
+    monkeypatch.setattr(Questions, "shows", lambda self, place, goal, *_: goal is not FALSE)
 
 
 def is_caught(report):
@@ -44,7 +49,7 @@ def test_an_encoding_that_passes_everything(monkeypatch):
 
 
 def test_a_proof_that_pays_no_debts(monkeypatch):
-    monkeypatch.setattr(Ledger, "settle", lambda _: None)
+    _shows_all_that_is_owed(monkeypatch)
     assert is_caught(v.prove(_UNFAIR))
 
 
@@ -55,7 +60,7 @@ def test_a_false_invariant_is_noticed_although_the_claim_is_true(monkeypatch):
 
         return v.fold(goods, (goods[:0],) * 2, lambda s, g: (s[0] + [g], s[1]), invariant=few)
 
-    monkeypatch.setattr(Ledger, "settle", lambda _: None)
+    _shows_all_that_is_owed(monkeypatch)
     with pytest.raises(v.SuiteError, match="invariant"):
         v.prove(stated(hoards, ensures=[]))
 
@@ -68,7 +73,7 @@ def all_to_the_first(agent, line):
 def test_a_false_lemma_is_noticed_although_the_claim_is_true(monkeypatch):
     lemma = stated(all_to_the_first, identical=True, id="even", ensures=v.Balanced)
     claim = stated(lambda a, g: all_to_the_first(a[0], g[::-1]), ensures=[], using=[lemma])
-    monkeypatch.setattr(Ledger, "settle", lambda _: None)
+    _shows_all_that_is_owed(monkeypatch)
     with pytest.raises(v.SuiteError, match="the lemma even"):
         v.prove(claim)
 
@@ -94,4 +99,4 @@ def test_a_proof_finds_an_instance_that_samples_miss(assumption, verdict):
 
 def test_a_proof_about_an_empty_class_is_no_proof():
     empty = v.Additive.where("empty", lambda agent, goods: agent.value(goods) < 0)
-    assert v.prove(stated(cut_and_choose, utilities=empty)).verdict == "unknown"
+    assert v.prove(stated(cut_and_choose, utilities=empty)).verdict == "vacuous"

@@ -5,7 +5,8 @@ import pytest
 import verified
 from tests.mutation.mutants import judge, mutants
 from verified.engines.net import Catch
-from verified.engines.reader import refuting
+from verified.engines.prover import refuting
+from verified.engines.prover.witnesses import Witnesses
 
 ALL = list(mutants())
 # Some mutants of the envy cycles loop for ever, which only the time-out ends.
@@ -45,6 +46,7 @@ def test_no_refuted_mutant_is_proved(mutant, monkeypatch):
     scope = {"agents": mutant.agents, "timeout": 60}
     # The engine alone is on trial here, so its net and its search for an instance are left out.
     monkeypatch.setattr(Catch, "judge", lambda self, passed: passed)
+    monkeypatch.setattr(Witnesses, "run", lambda self, *_, **__: setattr(self, "runs", 1))
     for search in ("among_few_goods", "give_up_if_false", "from_the_model"):
         monkeypatch.setattr(refuting, search, lambda *_: None)
     if verified.prove(claim, **scope).verdict == "proved":

@@ -17,9 +17,8 @@ from verified import (
     every_good,
     implies,
     invariant,
+    partitions,
 )
-from verified.model.conditions import contains
-from verified.model.primitives import choose_partition
 
 
 def still_hiding(inside: Bundle, outside: Bundle) -> Bundle:
@@ -52,7 +51,7 @@ def fools_whoever_asks_less(
         def fits(a: int, b: int) -> bool:
             return implies(a != b, _wanting([a, b])(recalled[pair]) == answers[pair])
 
-        inside = every_good(hiding[pair], lambda a: contains(goods, a))
+        inside = every_good(hiding[pair], lambda a: a in goods)
         any_two = every_good(hiding[pair], lambda a: every_good(hiding[pair], lambda b: fits(a, b)))
         return all_of([hiding[pair].size >= 2, inside, any_two])
 
@@ -62,8 +61,8 @@ def fools_whoever_asks_less(
         invariant(lambda: asked + sum([halvings(each) for each in pairs]) >= needed)
         invariant(lambda: all_of([could_be_any_two(each) for each in pairs]))
         pair = choose(pairs)
-        inside, outside = choose_partition(hiding[pair], 2)
-        query = inside + choose_partition(goods - hiding[pair], 2)[0]
+        inside, outside = _any_partition(hiding[pair], 2)
+        query = inside + _any_partition(goods - hiding[pair], 2)[0]
         hiding[pair] = still_hiding(inside, outside)
         if choose([True, False]):
             recalled[pair], answers[pair] = (
@@ -72,8 +71,8 @@ def fools_whoever_asks_less(
             )
 
     fooled = next(each for each in pairs if hiding[each].size > n)
-    shares = choose_partition(hiding[fooled], n)
-    others = choose_partition(goods - hiding[fooled], n)
+    shares = _any_partition(hiding[fooled], n)
+    others = _any_partition(goods - hiding[fooled], n)
     hiding[fooled] = next(each for each in shares if each.size >= 2)
     values = [_wanting([hiding[each][0], hiding[each][1]]) for each in pairs]
     people = [Agent(values[i // 2] if i // 2 in pairs else _wanting([])) for i in range(n)]
@@ -81,5 +80,12 @@ def fools_whoever_asks_less(
     return all_of([unfair, *[values[each](recalled[each]) == answers[each] for each in pairs]])
 
 
+def _any_partition(goods: Bundle, count: int) -> list[Bundle]:
+    owner = {good: choose(range(count)) for good in goods}
+    parts = [Bundle([good for good in goods if owner[good] == k]) for k in range(count)]
+    assert partitions(parts, goods)
+    return parts
+
+
 def _wanting(wanted: list[int]) -> Any:
-    return lambda bundle: sum([contains(bundle, good) for good in wanted])
+    return lambda bundle: sum([good in bundle for good in wanted])

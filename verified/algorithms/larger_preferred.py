@@ -14,7 +14,6 @@ from verified import (
     invariant,
     partitions,
 )
-from verified.model.conditions import contains
 
 
 def equal_sizes(agents: Sequence[Agent], goods: Bundle) -> Allocation:
@@ -30,7 +29,7 @@ def equal_sizes(agents: Sequence[Agent], goods: Bundle) -> Allocation:
 
     def is_given(good: int) -> bool:
         place = goods.index(good)
-        return not contains(offers, goods[place // q]) if place < n * q else place < m - n + turn
+        return goods[place // q] not in offers if place < n * q else place < m - n + turn
 
     def is_content(i: int, j: int) -> bool:
         u, own = agents[i].value, bundles[i]

@@ -13,7 +13,8 @@ from verified.files.fields import Field
 from verified.files.named_values import table_from
 from verified.files.reading import Reading
 from verified.model.claims import Claim
-from verified.model.errors import InputError
+from verified.model.errors import InputError, Undecided
+from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.report import Report
 from verified.running import plans
@@ -99,6 +100,24 @@ def prove(
     means = Means(timeout, jobs, progress=progress)
     plan = [plans.proof_plan(each, agents) for each in find(claims)]
     return _report(plan, means, Evidence(None, smtlib, cross_check))
+
+
+def program_of(claim: Target, agents: int | range | str | None = None) -> str:
+    """The program of a claim, for the least of these numbers of agents."""
+    from verified.engines.prover import shown
+
+    found = find_one(claim)
+    job = plans.proof_plan(found, agents)[0]
+    found.enter()
+    try:
+        return printable(
+            shown(
+                found.claim if isinstance(found.claim, Claim) else found.claim.as_game,
+                job.agents or None,
+            )
+        )
+    except Undecided as reason:
+        raise InputError(f"{found.claim.id}: {reason}") from None
 
 
 def paper(

@@ -157,6 +157,16 @@ def prove(
     )
 
 
+def show(
+    claim: Annotated[str, Argument(metavar="CLAIM|FILE.py[::NAME]")],
+    agents: Annotated[str | None, Option(metavar="N|any", help="The number of agents.")] = None,
+) -> None:
+    """Print the program that `prove` makes of a claim."""
+    from verified.api.checking import program_of
+
+    say(program_of(claim, agents if agents == "any" else numbers("--agents", agents)))
+
+
 def replay(
     counterexample: Annotated[str, Argument(metavar="COUNTEREXAMPLE.json")],
     claim: Annotated[

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
@@ -12,7 +11,6 @@ from typing import Any
 
 from verified.engines import invariants
 from verified.engines.explaining import explain, formal_agents, formal_value
-from verified.engines.guesses import Guess, Moment, Watch, Watched
 from verified.engines.partition import ALWAYS, Broken, outcome_of
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
@@ -28,19 +26,10 @@ from verified.model.results import Counterexample, Instance, Query
 from verified.model.source import caller_line, describe_error, is_library
 from verified.model.statements import RAISED
 
-_MOST_EXPLAINED, _MOST_WATCHED = 256, 9
+_MOST_EXPLAINED = 256
 
 ALGORITHM_ERRORS = (Exception, SystemExit)
 """What an algorithm can raise that counts against it."""
-
-
-@dataclass(frozen=True)
-class Audit:
-    """What a proof has assumed, beside the invariants that are written in the code."""
-
-    lemmas: tuple[Claim, ...]
-    inferred: Mapping[tuple[str, int], tuple[Watched, Sequence[Guess]]]
-    """By the file and the line of a loop."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +42,6 @@ class Trial:
     """Those of each free choice."""
     choices: tuple[int, ...]
     counterexample: Counterexample | None
-    false_facts: tuple[str, ...] = ()
-    """What a proof would assume, and an audit found to be false."""
 
 
 def agents_of(instance: Instance) -> list[Agent]:
@@ -123,24 +110,21 @@ def run(
     *,
     detailed: bool = True,
     dice: Random | None = None,
-    audit: Audit | None = None,
     backwards: bool = False,
 ) -> Trial:
     """Run the algorithm and judge it. Without `detailed`, a counterexample has no explanation.
 
     A choice that the instance does not record is left to the `dice`, or else is the first option.
-    An `audit` also evaluates what a proof takes from invariants and from lemmas.
     `backwards` turns round the order in which a set holds agents.
     """
     watched = _ConcreteRun(claim, instance, detailed, dice)
     allocation, broken = watched.execute(backwards)
-    if watched.put_off or (audit and allocation is not None):
+    if watched.put_off or (allocation is not None and invariants.has_some(claim)):
         # A user's step could leave a value in a cache, so it is checked in a run of its own.
         repeated = replace(instance, choices=tuple(watched.made))
-        stepping = _ConcreteRun(claim, repeated, detailed, None, audit, stepping=True)
+        stepping = _ConcreteRun(claim, repeated, detailed, None, stepping=True)
         if (false_step := stepping.execute(backwards)[1]) is not None:
             allocation, broken = None, false_step
-        watched.false_facts += stepping.false_facts
     if broken is not None and broken.failed == ALWAYS and detailed:
         given = formal_agents(instance), Bundle(range(instance.goods)), instance.designated
         broken = Broken(ALWAYS, *explain(partial(claim.run, *given), instance, long=True))
@@ -161,8 +145,7 @@ def run(
         failure = broken.failed, broken.explanation
         counterexample = Counterexample(claim.id, instance, shown, *failure, tuple(watched.log))
     reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
-    false = tuple(watched.false_facts)
-    return Trial(allocation, queries, len(widest), reached, options, made, counterexample, false)
+    return Trial(allocation, queries, len(widest), reached, options, made, counterexample)
 
 
 def under_every_choice(claim: Claim, instance: Instance) -> Iterator[Trial]:
@@ -198,17 +181,6 @@ def confirm(claim: Claim, instance: Instance) -> Counterexample:
 NOT_REPEATABLE = "the algorithm behaves differently when it is run again on the same answers"
 
 
-def bears_out(lemma: Claim, arguments: tuple[Any, ...], result: Any) -> bool:
-    """Whether a call of a subroutine did what a lemma says, with its line renamed to 0, 1, ..."""
-    agent, line, *designated = arguments
-    agents = agents_with([lambda part: agent.value([line[k] for k in part])], lemma.agents[0])
-    goods, places = Bundle(range(len(line))), tuple(map(line.index, designated))
-    outcome = Outcome((Bundle(map(line.index, each)) for each in result), goods, places)
-    if not (lemma.applies_to(goods.size) and lemma.assumed(agents, goods, places)):
-        return True
-    return all(each.holds(agents, outcome) for each in lemma.properties)
-
-
 def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[str]:
     listed = list(existence.candidates(Bundle(range(instance.goods)), instance.agents))
     if len(listed) > _MOST_EXPLAINED:
@@ -227,7 +199,6 @@ class _ConcreteRun(Observer):
     instance: Instance
     detailed: bool
     dice: Random | None = None
-    audit: Audit | None = None
     stepping: bool = False
     """Whether the user's steps are checked, and not `put_off`."""
     put_off: bool = False
@@ -235,7 +206,6 @@ class _ConcreteRun(Observer):
     made: list[int] = field(default_factory=list)
     log: list[Query] = field(default_factory=list)
     reached: set[str] = field(default_factory=set)
-    false_facts: list[str] = field(default_factory=list)
     broken: Broken | None = None
 
     def __post_init__(self) -> None:
@@ -288,19 +258,6 @@ class _ConcreteRun(Observer):
     def read(self, function: Any) -> Any:
         return invariants.call(function) if self.stepping else function
 
-    def invariant(self, statement: Callable[[], bool]) -> None:
-        if self.audit and not self.checks(INVARIANT, statement):
-            self._note("an invariant", statement)
-        super().invariant(statement)
-
-    def guesses(self, file: str, line: int) -> Watch | None:
-        cheap = self.instance.goods <= _MOST_WATCHED
-        if not (cheap and self.audit and (file, line) in self.audit.inferred):
-            return None
-        goods = Bundle(range(self.instance.goods))
-        moment = partial(Moment, self.claim, self._free, goods)
-        return Watch(*self.audit.inferred[file, line], moment, goods, self._note)
-
     def step(self, name: str, statement: Callable[[], bool]) -> None:
         self.reached.add(name)
         if not self.checks(name, statement):
@@ -321,28 +278,6 @@ class _ConcreteRun(Observer):
             name if name == INVARIANT else f'step "{name}"', f"at {caller_line()}", *reasons
         )
         raise self.broken
-
-    def fold(self, goods: Any, state: Any, body: Any, invariant: Any) -> Any:
-        line = as_bundle(goods)
-        for done in range(line.size + 1):
-            if self.audit is not None:
-                self._note("the invariant of a fold", partial(invariant, state, line[:done]))
-            if done < line.size:
-                state = body(state, line[done])
-        return state
-
-    def call(self, subroutine: Any, arguments: tuple[Any, ...]) -> Any:
-        result = super().call(subroutine, arguments)
-        for lemma in self.audit.lemmas if self.audit else ():
-            if lemma.algorithm is subroutine and len(arguments) == 2 + lemma.designated:
-                self._note(f"the lemma {lemma.id}", partial(bears_out, lemma, arguments, result))
-        return result
-
-    def _note(self, what: str, fact: Callable[[], bool]) -> None:
-        with suppress(Undecided):
-            if self._is_true(fact):
-                return
-        self.false_facts.append(what)
 
     def _is_true(self, statement: Callable[[], bool]) -> bool:
         try:

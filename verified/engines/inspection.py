@@ -26,6 +26,8 @@ from verified.model.source import is_library, is_machinery, shown_path
 from verified.model.syntax import codes, definition
 
 _SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set", "STORE_GLOBAL": "global"}
+_OF_STAND_INS = ("Exception", "TypeError", "AttributeError")
+"""What catches the errors that a formula may raise where a bool would not."""
 _CONSTANTS = (int, str, bool, type(None), Fraction, Plain, Bundle, range)
 
 
@@ -113,6 +115,10 @@ def _uses(function: CodeType) -> list[tuple[str, int | None]]:
                     found.append(("is", node.lineno))
         elif isinstance(node, ast.MatchSingleton) and node.value is not None:
             found.append(("is", node.lineno))
+        elif isinstance(node, ast.ExceptHandler) and (
+            node.type is None or any(map(ast.unparse(node.type).__contains__, _OF_STAND_INS))
+        ):
+            found.append(("except", node.lineno))
     return found
 
 
@@ -142,6 +148,8 @@ def require_readable(*statements: object, once: bool = False) -> None:
     for each in everything_named(statements):
         for use in prying(each.__code__, ["id", "isinstance", "type"]) if _is_users(each) else ():
             raise Undecided(f"{use} can tell a formula from a bool; in a statement, use ==")
+        for use in prying(each.__code__, ["except"]) if _is_users(each) else ():
+            raise Undecided(f"{use} can tell a formula from a bool; name the error, as `KeyError`")
         if not once and issubclass(type(each), Iterator) and not issubclass(type(each), IOBase):
             kind = type(each).__name__
             raise Undecided(f"a statement uses up a `{kind}` made outside it; make that a list")

@@ -7,18 +7,30 @@ import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial, update_wrapper
+from functools import lru_cache, partial, update_wrapper
 from types import FunctionType
 from typing import Any
 
-from verified.engines.guesses import Watch
+from verified.engines.inspection import reachable
 from verified.engines.rewriting import Rewriter, Twins, counter_of, hook, name, values, variables
 from verified.model.bundle import Bundle
+from verified.model.claims import Claim
 from verified.model.conditions import all_of
 from verified.model.observer import INVARIANT, current
-from verified.model.syntax import Definition
+from verified.model.syntax import Definition, codes
 
 Promise = Callable[[], tuple[Callable[[], bool], Callable[[], Any] | None]]
+
+
+@lru_cache(256)
+def has_some(claim: Claim) -> bool:
+    """Whether the claim may check an invariant. A loop with no round never calls `invariant`."""
+    stating = (
+        each
+        for each in reachable(claim)
+        if "invariant" in {x for code in codes(each.__code__) for x in code.co_names}
+    )
+    return any(claim.checks_step_in(INVARIANT, each.__code__.co_filename) for each in stating)
 
 
 def promised(statement: Any, decreases: Any = None) -> tuple[Any, Any]:
@@ -59,9 +71,6 @@ class Loop:
 
     def __init__(self, promise: Promise | None, counter: Callable[[], Any]) -> None:
         self._promise, self._counter = promise, counter
-        frame = sys._getframe(1)
-        guesses = current.get().guesses(frame.f_code.co_filename, frame.f_lineno)
-        self._watch: Watch | None = guesses
         self._items: Any = None
         self._turns = 0
         self._measure: Any = None
@@ -70,8 +79,6 @@ class Loop:
         self._items = items
         if type(items) is enumerate:
             self._items = itertools.count(items.__reduce__()[1][1])
-        elif self._watch is not None and isinstance(items, Bundle | list):
-            self._watch.line = list(items)
         return items
 
     def test(self, *, last: bool) -> None:
@@ -80,8 +87,6 @@ class Loop:
         with counting(
             self._counter, _end_of(items, self._turns) if last else next(iter(count), None)
         ):
-            if self._watch is not None:
-                self._watch.audit(sys._getframe(1).f_locals, self._turns)
             if self._promise is not None:
                 statement, decreases = self._promise()
                 current.get().invariant(statement)

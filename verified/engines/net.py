@@ -31,7 +31,6 @@ class Catch:
     samples: int = 0
     queries: int = 0
     counterexample: Counterexample | None = None
-    false_facts: tuple[str, ...] = ()
 
     def cast(
         self,
@@ -41,7 +40,6 @@ class Catch:
         seconds: float,
         *,
         among: Callable[[Random], StoredUtility] | None = None,
-        audit: concrete.Audit | None = None,
     ) -> None:
         """Run samples of one size: from the whole class, or from `among` a part of it."""
         if claim.utilities.needs_table and goods > MOST_GOODS_FOR_TABLES:
@@ -58,18 +56,13 @@ class Catch:
                 weights = dice.choice(grid_of_weights(claim, agents))
                 instance = Instance(agents, goods, utilities, designated, weights=weights)
             if instance is not None and concrete.meets_assumptions(claim, instance):
-                self.run(claim, instance, dice, audit)
+                self.run(claim, instance, dice)
 
-    def run(
-        self, claim: Claim, instance: Instance, dice: Random, audit: concrete.Audit | None
-    ) -> None:
+    def run(self, claim: Claim, instance: Instance, dice: Random) -> None:
         self.samples += 1
         backwards = self.samples % 2 == 0
-        trial = concrete.run(
-            claim, instance, detailed=False, dice=dice, audit=audit, backwards=backwards
-        )
+        trial = concrete.run(claim, instance, detailed=False, dice=dice, backwards=backwards)
         self.queries = max(self.queries, trial.queries)
-        self.false_facts = self.false_facts or trial.false_facts
         if trial.counterexample is not None:
             self.counterexample = concrete.confirm(claim, settled(instance, trial.choices))
 
@@ -78,9 +71,6 @@ class Catch:
         if self.counterexample is not None:
             found = self.counterexample
             return replace(passed, verdict=Verdict.REFUTED, counterexample=found, reason=MISSED)
-        if self.false_facts:
-            fact = self.false_facts[0]
-            raise SuiteError(f"the proof of {passed.claim} assumed {fact}, which a sample breaks")
         if passed.max_queries is not None and self.queries > passed.max_queries:
             raise SuiteError(
                 f"{passed.claim}: {passed.engine} finds at most {passed.max_queries} queries, "

@@ -38,7 +38,7 @@ def allocations(goods: Iterable[int], n: int, *, partial: bool = False) -> list[
     >>> [list(map(list, each)) for each in allocations([7], 2)]
     [[[7], []], [[], [7]]]
     """
-    line = as_bundle(list(goods) if hasattr(type(goods), "_some_good") else goods)
+    line = as_bundle(goods)
     return [Outcome(each[:n], line) for each in all_allocations(line, n + partial)]
 
 

@@ -104,8 +104,6 @@ class Bundle:
     def __add__(self, other: Iterable[int]) -> Bundle:
         """This line, followed by the goods of `other` that are not on it yet."""
         if type(other) is not Bundle:
-            if getattr(other, "_shape", None) is not None:
-                return NotImplemented
             other = as_bundle(other)
         add = _cached_sum if len(self.runs) + len(other.runs) <= _FEW_RUNS else _sum
         return add(self.runs, other.runs)

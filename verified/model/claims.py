@@ -15,7 +15,7 @@ from verified.model.observer import current
 from verified.model.oracle import Agent
 from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
-from verified.model.source import caller_module, is_library
+from verified.model.source import caller_module, is_library_file
 
 Algorithm = Callable[..., Any]
 Assumption = Callable[..., bool]
@@ -60,7 +60,7 @@ class Claim:
         read = current.get().read
         if isinstance(self.algorithm, Subroutine):
             return read(self.algorithm.function)(agents[0], goods, *designated)
-        return read(self.algorithm)(current.get().listed(agents), goods, *designated)
+        return read(self.algorithm)(list(agents), goods, *designated)
 
     def assumed(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> bool:
         return all_of(
@@ -68,10 +68,15 @@ class Claim:
         )
 
     def checks_step(self, name: str, statement: Callable[[], bool]) -> bool:
+        return self.checks_step_in(
+            name, getattr(getattr(statement, "__code__", None), "co_filename", "")
+        )
+
+    def checks_step_in(self, name: str, file: str) -> bool:
         # The steps in the paper's algorithms are true only of the paper's utility classes, so a
         # claim that merely calls one of them does not take them on.
         if self.steps is None:
-            return not is_library(getattr(statement, "__code__", None))
+            return not is_library_file(file)
         return name in self.steps
 
     def applies_to(self, goods: int) -> bool:

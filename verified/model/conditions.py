@@ -13,7 +13,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from verified.model.bundle import Bundle
+from verified.model.bundle import as_bundle
 from verified.model.effects import Surroundings, is_users
 from verified.model.observer import current
 from verified.terms.language import BOOL, FALSE, TRUE, Term, and_, make, not_, or_, truth
@@ -54,7 +54,7 @@ class Condition:
     __mul__ = __rmul__ = _as_bool(operator.mul)
     __xor__ = __rxor__ = _as_bool(operator.xor)
     __sub__, __rsub__ = _as_bool(operator.sub), _as_bool(operator.sub, swapped=True)
-    __index__, __str__ = _as_bool(int), _as_bool(str)
+    __index__, __repr__, __format__ = _as_bool(int), _as_bool(repr), _as_bool(format)
 
     def __invert__(self) -> Any:
         current.get().give_up("`~` is `not` on numpy's bools, but not on Python's; write `not`")
@@ -98,11 +98,16 @@ def implies(premise: bool, conclusion: bool) -> bool:
     return any_of([negated(premise), conclusion])
 
 
+def has_open_members(bundle: object) -> bool:
+    """Whether it is a set of an encoding, whose members the solver chooses."""
+    return hasattr(type(bundle), "_some_good")
+
+
 def some_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
     """Whether a good of `bundle` passes `test`. Unlike a loop, this can be proved for every m."""
-    line: Any = current.get().bundle(bundle)
-    if type(line) is not Bundle:
-        return line._some_good(test)  # type: ignore[no-any-return]
+    if has_open_members(bundle):
+        return bundle._some_good(test)  # type: ignore[attr-defined,no-any-return]
+    line = as_bundle(bundle)
     # The good that ends an envy is most often one at an end of the line.
     if current.get().brief and line.size > 3:
         omitted = condition(make("omitted", BOOL, next(_omissions), ()))
@@ -114,16 +119,11 @@ def some_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
 
 def every_good(bundle: Iterable[int], test: Callable[[int], bool]) -> bool:
     """Whether all goods of `bundle` pass `test`."""
-    line = current.get().bundle(bundle)
-    if type(line) is not Bundle:
-        return negated(some_good(line, lambda good: negated(test(good))))  # type: ignore[no-any-return]
+    if has_open_members(bundle):
+        return negated(some_good(bundle, lambda good: negated(test(good))))  # type: ignore[no-any-return]
+    line = as_bundle(bundle)
     parts = (labelled(f"good {good}", test(good)) for good in line)
     return _connect(parts, and_, deciding=False, code=getattr(test, "__code__", None))  # type: ignore[no-any-return]
-
-
-def contains(bundle: Any, good: int) -> bool:
-    """`good in bundle`, which Python would force to be a bool."""
-    return getattr(bundle, "_has", bundle.__contains__)(good)  # type: ignore[no-any-return]
 
 
 def negated(part: Any) -> Any:

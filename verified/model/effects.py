@@ -45,9 +45,8 @@ class Surroundings:
                     with suppress(ValueError):
                         held.append(cell.cell_contents)
             elif issubclass(kind, list | tuple | set | dict | deque):
-                shape = getattr(each, "_shape", None)
                 parts = each.values() if issubclass(kind, dict) else each
-                held += [*parts, None] if shape is None else [shape]
+                held += [*parts, None]
         return held
 
 

@@ -15,7 +15,7 @@ from verified.model.classes import whole_number
 from verified.model.conditions import all_of, any_of, every_good, implies, labelled, some_good
 from verified.model.errors import InputError
 from verified.model.notation import set_text
-from verified.model.observer import Observer, current
+from verified.model.observer import on_numbers
 from verified.model.oracle import Agent, exact
 from verified.model.properties import (
     EF1_OTHERWISE,
@@ -119,7 +119,7 @@ def approximate_MMS(factor: Number) -> Property:
     alpha = _fraction("the factor", factor)
 
     def content(u: Agent, own: Bundle, bundles: Outcome) -> bool:
-        if type(current.get()) is Observer:  # Values are numbers, so the share can be kept.
+        if on_numbers():  # Values are numbers, so the share can be kept.
             return u.value(own) >= alpha * _maximin_share(u, bundles.goods, len(bundles.parts))
         return all_of(
             labelled(
@@ -177,7 +177,7 @@ def _efx_over_positive(u: Agent, own: Bundle, other: Bundle) -> bool:
 
 def _ef1_by_an_end(u: Agent, own: Bundle, other: Bundle) -> bool:
     # The ends are those of the line 0..m-1, in whatever order the algorithm holds the bundle.
-    line = Bundle(sorted(other)) if type(other) is Bundle else other._in_line_order()  # type: ignore[attr-defined]
+    line = Bundle(sorted(other))
     return any_of(envy_free(u, own, rest) for rest in (line, line[1:], line[:-1]))
 
 

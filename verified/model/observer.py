@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from verified.model.bisection import bisect
-from verified.model.bundle import Bundle, as_bundle
 from verified.model.errors import Undecided
 from verified.model.source import caller_line
 from verified.terms.language import Exact, Term, less, lowest_terms
 
 INVARIANT = "invariant"
+
+_Function = TypeVar("_Function")
 
 
 class Observer:
@@ -45,14 +46,6 @@ class Observer:
             low, high = high, 2 * high
         return factor * bisect(low, high - 1, lambda k: self.truth(less(whole, k + 1)))
 
-    def listed(self, agents: Sequence[Any]) -> Any:
-        """The agents in a list of a run's own, which the algorithm may change."""
-        return list(agents)
-
-    def bundle(self, goods: Any) -> Any:
-        """Some goods as a `Bundle`, or as what stands in for one."""
-        return goods if hasattr(type(goods), "_some_good") else as_bundle(goods)
-
     def case(self, name: str) -> None:
         pass
 
@@ -63,10 +56,6 @@ class Observer:
         """Whether this step is looked at."""
         return False
 
-    def guesses(self, file: str, line: int) -> Any:
-        """What a proof has inferred of the loop at this line, if a run is to bear that out."""
-        return None
-
     def invariant(self, statement: Callable[[], bool]) -> None:
         self.step(INVARIANT, statement)
 
@@ -76,10 +65,6 @@ class Observer:
 
     def choose(self, options: Sequence[int]) -> int:
         return options[0]
-
-    def partition(self, goods: Any, parts: int) -> Any:
-        owned = [(good, self.choose(range(parts))) for good in self.bundle(goods)]
-        return tuple(Bundle(g for g, owner in owned if owner == k) for k in range(parts))
 
     def best(self, options: Sequence[Any], key: Callable[[Any], Any]) -> int:
         """The place of any option with the greatest key."""
@@ -92,17 +77,6 @@ class Observer:
 
     def search(self, first: int, last: int, test: Callable[[int], bool]) -> int:
         return bisect(first, last, test)
-
-    def fold(
-        self,
-        goods: Any,
-        state: Any,
-        body: Callable[[Any, int], Any],
-        invariant: Callable[[Any, Bundle], bool],
-    ) -> Any:
-        for good in self.bundle(goods):
-            state = body(state, good)
-        return state
 
     def give_up(self, reason: str) -> NoReturn:
         """End the check with `unknown`, naming the user's line."""
@@ -117,3 +91,12 @@ class Observer:
 
 _PLAIN = Observer()
 current: ContextVar[Observer] = ContextVar("observer", default=_PLAIN)
+
+
+def as_it_is_run(function: _Function) -> _Function:
+    return current.get().read(function)  # type: ignore[no-any-return]
+
+
+def on_numbers() -> bool:
+    """Whether values are plain numbers, and no engine is watching."""
+    return type(current.get()) is Observer

@@ -17,10 +17,7 @@ class Pile(set[int]):
 
 
 def take_best(agent: Agent, pile: Pile) -> int:
-    """Remove and give the first of the agent's best goods. She is asked about each good once.
-
-    `prove` takes this sentence on trust, and says so.
-    """
+    """Remove and give the first of the agent's best goods. She is asked about each good once."""
     if id(agent) not in pile.wishes:
         ranked = sorted(pile.goods, key=lambda good: agent.value([good]), reverse=True)
         pile.wishes[id(agent)] = agent, ranked[::-1]

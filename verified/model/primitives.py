@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from verified.model.bundle import Bundle
+from verified.model.bundle import Bundle, as_bundle
 from verified.model.observer import current
 
 _P = ParamSpec("_P")
@@ -32,8 +32,7 @@ def ceil_log2(number: int) -> int:
     >>> [ceil_log2(m) for m in range(6)]
     [0, 0, 1, 2, 2, 3]
     """
-    symbolic = getattr(number, "_ceil_log2", None)
-    return symbolic() if symbolic else max(number - 1, 0).bit_length()
+    return max(number - 1, 0).bit_length()
 
 
 def fold(
@@ -47,7 +46,9 @@ def fold(
 
     `invariant(state, done)` says what is true once the goods of `done` have been dealt with.
     """
-    return current.get().fold(goods, start, body, invariant)  # type: ignore[no-any-return]
+    for good in as_bundle(goods):
+        start = body(start, good)
+    return start
 
 
 def case(name: str) -> None:
@@ -75,11 +76,6 @@ def choose(options: Iterable[_T]) -> _T:
     if not listed:
         raise ValueError("there is nothing to choose from")
     return listed[current.get().choose(range(len(listed)))]
-
-
-def choose_partition(goods: Bundle, parts: int) -> tuple[Bundle, ...]:
-    """Any way to split the goods into so many bundles. `prove` follows it for every m."""
-    return current.get().partition(goods, parts)  # type: ignore[no-any-return]
 
 
 class Subroutine(Generic[_P, _T]):

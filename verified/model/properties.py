@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import Any
 
-from verified.model.bundle import Bundle
+from verified.model.bundle import Bundle, as_bundle
 from verified.model.classes import Unrestricted, UtilityClass, whole_number
 from verified.model.conditions import (
     all_of,
     any_of,
-    contains,
     every_good,
+    has_open_members,
     labelled,
-    negated,
     some_good,
 )
 from verified.model.errors import InputError, Undecided
-from verified.model.observer import current
+from verified.model.observer import as_it_is_run
 from verified.model.oracle import Agent
 from verified.model.source import describe_error
 
@@ -56,11 +55,14 @@ class Outcome(tuple[Bundle, ...]):
         """The bundles, with one for each group if agents share them."""
         return tuple(self[self.group.index(k)] for k in sorted(set(self.group))) or self
 
-    def _pairs(self, agents: int) -> list[tuple[int, int]]:
+    def _pairs(self, agents: int) -> Iterator[tuple[int, int]]:
         """Each agent with the owner of each other bundle. A group's first member stands for it."""
-        group = self.group or range(agents)
-        pairs = permutations(range(agents), 2)
-        return [(i, j) for i, j in pairs if group[i] != group[j] and group.index(group[j]) == j]
+        group, pairs = self.group, permutations(range(agents), 2)
+        return (
+            (i, j)
+            for i, j in pairs
+            if not group or (group[i] != group[j] and group.index(group[j]) == j)
+        )
 
     @property
     def pool(self) -> Bundle:
@@ -76,25 +78,24 @@ class Property:
     holds: Callable[[Sequence[Agent], Outcome], bool]
     _only_for: tuple[int, str] | None = field(default=None, kw_only=True, repr=False)
     """The sign that values must have for it to mean anything, and what to use otherwise."""
-    _pairwise: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
             raise InputError("a Property takes a name and a function of (agents, allocation)")
-        object.__setattr__(self, "holds", partial(_with_a_list_of_its_own, self.holds))
+        object.__setattr__(self, "holds", partial(with_a_list_of_its_own, self.holds))
 
     @staticmethod
     def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
         """Every agent is `content(agent, own, other)` with the bundle of every other agent."""
 
         def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
-            judged = current.get().read(content)
+            judged = as_it_is_run(content)
             return all_of(
                 labelled(f"agent {i} envies agent {j}", judged(agents[i], bundles[i], bundles[j]))
                 for i, j in bundles._pairs(len(agents))
             )
 
-        return Property(name, holds, _pairwise=True)
+        return Property(name, holds)
 
 
 def for_goods(notion: Property, otherwise: str) -> Property:
@@ -115,18 +116,17 @@ def require_meaning(notion: Property, utilities: UtilityClass) -> None:
         )
 
 
-def _with_a_list_of_its_own(
+def with_a_list_of_its_own(
     holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome
 ) -> bool:
-    observer = current.get()
     if type(bundles) is not Outcome or isinstance(next(iter(bundles), None), list | set):
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
         bundles = Outcome(
-            map(observer.bundle, given),
+            map(as_bundle, given),
             getattr(given, "goods", None),
             getattr(given, "designated", ()),
         )
-    return observer.read(holds)(list(agents), bundles)  # type: ignore[no-any-return]
+    return as_it_is_run(holds)(list(agents), bundles)
 
 
 def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
@@ -146,25 +146,16 @@ def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
 
 def partitions(bundles: Sequence[Iterable[int]], goods: Iterable[int]) -> bool:
     """Whether each of the goods, and nothing else, is in exactly one of the bundles."""
-    if hasattr(type(bundles), "_partitions"):
-        return bundles._partitions(current.get().bundle(goods))  # type: ignore[attr-defined,no-any-return]
-    whole, *parts = map(current.get().bundle, (goods, *bundles))
-
-    def has_one_owner(good: int) -> bool:
-        owners = [contains(part, good) for part in parts]
-        return all_of([any_of(owners), *(negated(a & b) for a, b in combinations(owners, 2))])
-
-    inside = (every_good(part, partial(contains, whole)) for part in parts)
-    return all_of([every_good(whole, has_one_owner), *inside])
+    whole, *parts = (x if has_open_members(x) else as_bundle(x) for x in (goods, *bundles))
+    inside = (every_good(part, lambda good: good in whole) for part in parts)
+    return all_of([every_good(whole, lambda good: sum(good in x for x in parts) == 1), *inside])
 
 
 def _in_order(agents: Sequence[Agent], bundles: Outcome) -> bool:
     fitting, start = [], 0
     for bundle in bundles.parts:
         block = bundles.goods[start : start + bundle.size]
-        # The order within a bundle means nothing. Equality is only the quicker way to show it.
-        same = bundle == block
-        fitting.append(same is True or any_of([same, every_good(bundle, partial(contains, block))]))
+        fitting.append(every_good(bundle, lambda good: good in block))
         start = start + bundle.size
     return all_of(fitting)
 

@@ -30,7 +30,11 @@ def is_machinery(filename: str) -> bool:
 
 def is_library(code: CodeType | None) -> bool:
     """Whether this code is part of one of the paper's algorithms."""
-    return code is not None and code.co_filename.startswith(_ALGORITHMS[0])
+    return code is not None and is_library_file(code.co_filename)
+
+
+def is_library_file(filename: str) -> bool:
+    return filename.startswith(_ALGORITHMS[0])
 
 
 def caller_line(below: CodeType | None = None) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 import __future__
 
 import ast
+import copy
 import linecache
 import re
 import sys
@@ -27,17 +28,49 @@ def _definition(code: CodeType, filename: str) -> Definition | None:
     # Code objects are equal if their instructions, constants, names and places all are.
     if code not in compiled:
         return None
-    places = [place for place in code.co_positions() if place[2] or place[3]]
-    found = [
+    named = [
         node
         for node in ast.walk(tree)
         if isinstance(node, Definition)
         and getattr(node, "name", "<lambda>") == code.co_name
         and min(n.lineno for n in (node, *getattr(node, "decorator_list", ())))
         == code.co_firstlineno
-        and (isinstance(node, ast.FunctionDef) or all(_inside(node, *each) for each in places))
     ]
-    return found[-1] if found and (places or len(found) == 1) else None
+    found = [
+        node for node in named if len(named) == 1 or _is_compiled_to(node, tree, compiled, code)
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_compiled_to(
+    node: Definition, tree: ast.Module, compiled: list[CodeType], code: CodeType
+) -> bool:
+    """Of several lambdas on one line: with one more parameter, this one's code can be told."""
+    mark, before = ast.copy_location(ast.arg("the one"), node), node.args
+    node.args = copy.copy(before)
+    node.args.kwonlyargs, node.args.kw_defaults = (
+        [*before.kwonlyargs, mark],
+        [*before.kw_defaults, None],
+    )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            marked = list(
+                codes(
+                    compile(
+                        tree,
+                        "",
+                        "exec",
+                        code.co_flags & __future__.annotations.compiler_flag,
+                        dont_inherit=True,
+                    )
+                )
+            )
+    finally:
+        node.args = before
+    pairs = zip(compiled, marked, strict=False)
+    return len(marked) == len(compiled) and any(
+        own == code and mark.arg in twin.co_varnames for own, twin in pairs
+    )
 
 
 def definition(code: CodeType) -> Definition | None:

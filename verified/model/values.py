@@ -230,8 +230,6 @@ def _operand(other: Any) -> Value | None:
     """None if a fraction would not know it either."""
     if type(other) is Value:
         return other
-    if hasattr(type(other), "_as_value"):  # A whole number that is symbolic.
-        return other._as_value()  # type: ignore[no-any-return]
     if type(other) is int or isinstance(other := as_decimal(other), numbers.Rational):
         return _constant(int(other.numerator), int(other.denominator))  # type: ignore[no-any-return]
     if isinstance(other, numbers.Number):

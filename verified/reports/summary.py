@@ -102,7 +102,7 @@ class Summary:
         """The cases and steps of the code, then of the text, that no instance in scope reached."""
         if self.verdict in (Verdict.REFUTED, Verdict.PROVED, Verdict.UNKNOWN):
             return []
-        code = _never(r for r in self.results if r.engine != "encoding")
+        code = _never(r for r in self.results if r.engine not in ("encoding", "prove"))
         text = _never(r for r in self.results if r.engine == "encoding")
         return [*code, *(f"{name} (in the encoding)" for name in text if name not in code)]
 
@@ -139,6 +139,9 @@ class Summary:
                     f"the {name} was not put to the test: no code can exceed it at these sizes"
                 )
         notes += [f"looked further: {r.beyond}" for r in self.results if r.beyond]
+        proofs = [r.unreached or () for r in self.results if r.verdict is Verdict.PROVED]
+        if lines := [x for x in proofs[0] if all(x in each for each in proofs)] if proofs else ():
+            notes.append(f"proved, but reached by no real run: {', '.join(lines)}")
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes

@@ -37,11 +37,11 @@ _WORTH_COLLECTING = 30 << 20
 _MODULES = {
     "symbolic": ("paths.explorer", "symbolic.regions"),
     "exhaustive": ("paths.explorer", "exhaustive.boxes"),
-    "merged": ("reader",),
+    "merged": ("prover",),
     "encoding": ("encoding",),
     "random": ("sampling.hunt",),
     "adversary": ("games",),
-    PROVE: ("reader",),
+    PROVE: ("prover",),
     SEARCH: ("sampling.further",),
     REPLAY: (),
     INSTANCE: (),
@@ -217,17 +217,15 @@ def _at_once(job: Job) -> Result | None:
 
         return settle(claim, job.result(Verdict.UNKNOWN), scripts=job.evidence)
     if goods is None:
-        from verified.engines.reader import prove, prove_for_any_agents
+        from verified.engines.prover import prove
 
-        if agents == ANY:
-            return prove_for_any_agents(claim, scripts=job.evidence)
-        return prove(claim, agents, scripts=job.evidence)
+        return prove(claim, None if agents == ANY else agents, scripts=job.evidence)
     if job.engine == "encoding":
         from verified.engines.encoding import check
 
         return check(claim, catalogue.encodings()[claim.id], agents, goods, scripts=job.evidence)
     if job.engine == "merged":
-        from verified.engines.reader import check_merged
+        from verified.engines.prover import check_merged
 
         return check_merged(claim, agents, goods, scripts=job.evidence)
     if job.engine == "random":
@@ -297,10 +295,14 @@ def _untested(job: Job, result: Result) -> tuple[str, ...] | None:
     return tuple(name for name in loose if loose[name]) or None
 
 
-def _is_readable(job: Job) -> bool:
-    from verified.engines.reader import is_readable
+def _can_be_merged(job: Job) -> bool:
+    from verified.engines.prover import is_within_the_subset
 
-    return isinstance(job.found.claim, Claim) and is_readable(job.found.claim)
+    claim = job.found.claim
+    # This runs with no time-out, so it compiles a small size.
+    return isinstance(claim, Claim) and is_within_the_subset(
+        claim, job.agents, min(job.goods or 0, 3)
+    )
 
 
 def _judged(job: Job, total: Tally) -> Result:
@@ -320,7 +322,7 @@ def _judged(job: Job, total: Tally) -> Result:
         return replace(result, verdict=Verdict.REFUTED, paths=paths, counterexample=found)
     if total.undecided is not None:
         reason = str(total.undecided)
-        if reason.startswith("timed out") and job.engine == "symbolic" and _is_readable(job):
+        if reason.startswith("timed out") and job.engine == "symbolic" and _can_be_merged(job):
             reason += "; `--engine merged` can read this code, and often reaches further"
         return replace(result, verdict=Verdict.UNKNOWN, reason=reason)
     if not total.paths:

@@ -29,7 +29,7 @@ def settle(bound: LowerBound, asked: Result, *, scripts: bool) -> Result:
 
 
 def _proved(bound: LowerBound, agents: int, scripts: bool) -> Result:
-    from verified.engines.reader import prove
+    from verified.engines.prover import prove
 
     played = Catch()
     for goods in filter(bound.applies_to, range(20)):

@@ -2,45 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 from verified.terms import language as terms
-from verified.terms.language import BINDERS, BOOL, FALSE, INT, REAL, Symbol, Term, make
-
-
-def first_passing(first: Term, last: Term, probe: Term, test: Term) -> Term:
-    """What `search` returns. It is a function of its range and its test, so it is a term."""
-    return make("search", INT, None, (first, last, _close(test, probe)))
-
-
-def the(exists: Term, variable: Term, test: Term) -> Term:
-    """The one whole number that passes the test, provided that `exists` is true."""
-    return make("the", INT, None, (exists, _close(test, variable)))
-
-
-def some(variable: Term, test: Term, *instances: Term) -> Term:
-    """Some integer passes the test. Each of `instances` says that a likely one does."""
-    if test is FALSE:
-        return FALSE
-    quantifier = make("some", BOOL, None, (_close(test, variable),))
-    return make("hinted", BOOL, None, (quantifier, *instances)) if instances else quantifier
-
-
-def detail(test: Term) -> Term:
-    """The same as the test, but only the most thorough questions are told so."""
-    return test if terms.is_known(test) else make("detail", BOOL, None, (test,))
-
-
-def value_of_set(function: int, size: Term | None, good: Term, member: Term) -> Term:
-    sizes = () if size is None else (size,)
-    return make("set", REAL, function, (*sizes, _close(member, good)))
-
-
-def value_of_piece(sums: Symbol, value: Term, has: Callable[[Term], Term]) -> Term:
-    """An additive value, together with the goods that it is the value of."""
-    good = terms.placeholder()
-    return make("piece", REAL, sums, (value, _close(has(good), good)))
+from verified.terms.language import BINDERS, INT, Term, make
 
 
 @terms.remembered
@@ -53,13 +19,35 @@ def body_at(binder: Term, value: Term) -> Term:
 
 def replaced(root: Term, old: Term, new: Term) -> Term:
     """With `new` for the placeholder `old`."""
-    return rewritten(
-        root,
-        lambda term, _: new if term is old else None if old.data in term.placeholders else term,
-    )
+    return instantiated(root, {old: new}) if old.data in root.placeholders else root
 
 
-def _close(body: Term, variable: Term) -> Term:
+def instantiated(root: Term, values: Mapping[Term, Term]) -> Term:
+    """With these terms for these placeholders, all at once."""
+    wanted = {each.data for each in values}
+
+    def leaf(term: Term, depth: int) -> Term | None:
+        if term in values:
+            return _shifted(values[term], depth)
+        return term if wanted.isdisjoint(term.placeholders) else None
+
+    return rewritten(root, leaf)
+
+
+def _shifted(root: Term, binders: int) -> Term:
+    """The same term, for use under so many more binders."""
+
+    def leaf(term: Term, depth: int) -> Term | None:
+        if term.loose <= depth or not binders:
+            return term
+        return make("bound", INT, term.data + binders, ()) if term.op == "bound" else None
+
+    return rewritten(root, leaf)
+
+
+def closed(body: Term, variable: Term) -> Term:
+    """The last argument of a binder, in which the placeholder has become the bound variable."""
+
     def leaf(term: Term, depth: int) -> Term | None:
         if term is variable:
             return make("bound", INT, depth, ())
@@ -79,13 +67,13 @@ def rewritten(root: Term, leaf: Callable[[Term, int], Term | None]) -> Term:
         if new is None:
             args = [visit(each, depth) for each in term.args[:-1]]
             args.append(visit(term.args[-1], depth + (term.op in BINDERS)))
-            new = done[term, depth] = _rebuilt(term, args)
+            new = done[term, depth] = rebuilt(term, args)
         return new
 
     return visit(root, 0)
 
 
-def _rebuilt(term: Term, args: list[Term]) -> Term:
+def rebuilt(term: Term, args: list[Term]) -> Term:
     match term.op:
         case "sum":
             return terms.linear(
@@ -105,6 +93,8 @@ def _rebuilt(term: Term, args: list[Term]) -> Term:
             return reduce(terms.product, args)
         case "div" | "mod":
             return (terms.quotient if term.op == "div" else terms.remainder)(args[0], term.data)
+        case "max" | "min":
+            return (terms.larger if term.op == "max" else terms.smaller)(*args)
         case "real":
             return terms.real(*args)
     return make(term.op, term.sort, term.data, tuple(args))

@@ -18,13 +18,15 @@ from weakref import WeakValueDictionary
 Exact = int | Fraction
 
 INT, REAL, BOOL = "Int", "Real", "Bool"
-BINDERS = frozenset({"search", "the", "some", "set", "piece"})
+GOODS, NUMBERS, KEYS = "Goods", "Numbers", "Keys"
+"""A line of distinct goods, a line of distinct whole numbers, and what a line is sorted by."""
+BINDERS = frozenset({"search", "all", "filter", "sorted", "least", "total"})
 """The last argument of these has a bound variable."""
 
 remembered = lru_cache(1 << 16)
 """Paths share nearly all their terms, and ask for each many times."""
 
-_NONE: frozenset[int] = frozenset()
+_NONE: frozenset[Symbol] = frozenset()
 _serials = itertools.count()
 _terms: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
 _rank = attrgetter("rank")
@@ -39,12 +41,6 @@ class Symbol:
     low: float = -inf
     high: float = inf
     """Bounds on its values, true of the real run wherever the symbol is used."""
-    function: int | None = None
-    """The utility function that it tells of."""
-    slope: int = 0
-    """1 if it never falls and -1 if it never rises. If either, it is 0 at 0."""
-    axioms: Callable[[Term, int], Iterable[Term]] | None = None
-    """What is true of an application, as far as it concerns some utility functions."""
 
     def __call__(self, *arguments: Term) -> Term:
         return make("apply", self.sort, self, arguments)
@@ -63,12 +59,12 @@ class Term:
         self.rank = (-weight, data) if op == "value" else (1, next(_serials))
         self.constant: Any = data[1] if op == "sum" and not args else None
         """Its value if it is a number, else None."""
-        self.low, self.high = _bounds(op, data, args) if sort == INT else (-inf, inf)
-        own = data[0] if op == "value" else data.function if op == "apply" else None
-        own = data if op == "set" or op == "block" else own
+        self.low, self.high = (-inf, inf) if sort in (REAL, BOOL) else _bounds(op, sort, data, args)
+        """Bounds on a whole number. A line has no member below `low`, and at most `high` many."""
+        own = data[0] if op == "value" else None
         functions, loose = 0 if own is None else 1 << own, data + 1 if op == "bound" else 0
         placeholders = frozenset([data]) if op == "placeholder" else _NONE
-        for each in args[:-1] if op in ("search", "the") else args:
+        for each in args[:-1] if op == "search" else args:
             functions |= each.functions
         self.nonlinear: bool = op == "product" and sort == REAL
         """Whether it multiplies unknown reals."""
@@ -80,7 +76,7 @@ class Term:
                 loose = max(loose, each.loose - (op in BINDERS and place == len(args)))
         self.functions: int = functions
         """The utility functions that it mentions outside the tests of its searches, as bits."""
-        self.placeholders: frozenset[int] = placeholders
+        self.placeholders: frozenset[Symbol] = placeholders
         self.loose: int = loose
         """How many binders it needs around it."""
 
@@ -133,14 +129,28 @@ def variable(sort: str, name: str, *key: Hashable) -> Term:
     return make("variable", sort, (name, *key), ())
 
 
-def placeholder() -> Term:
-    """A whole number that is to become a bound variable."""
-    return make("placeholder", INT, next(_serials), ())
+def placeholder(name: str = "x", low: float = -inf, high: float = inf) -> Term:
+    """A whole number that is to become a bound variable, and to range within these bounds."""
+    return make("placeholder", INT, Symbol(name, INT, low, high), ())
 
 
-def _bounds(op: str, data: Any, args: tuple[Term, ...]) -> tuple[float, float]:
-    if op == "apply":
+def _bounds(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> tuple[float, float]:
+    if op in ("apply", "placeholder"):
         return data.low, data.high
+    if sort in (GOODS, NUMBERS):
+        low, most = _extent(op, args)
+        return 0 if sort == GOODS else low, max(most, 0)
+    if op in ("size", "position", "log"):
+        return 0, inf if op == "log" else args[0].high
+    if op in ("element", "least", "witness"):
+        return 0 if op == "witness" and args[0].args[0].low >= 0 else min(args[0].low, 0), inf
+    if op == "remainder" and args[1].low > 0:
+        return 0, args[1].high - 1
+    if op in ("quotient", "product") and all(each.low >= 0 for each in args):
+        return 0, inf
+    if op in ("max", "min"):
+        pick = max if op == "max" else min
+        return pick(args[0].low, args[1].low), pick(args[0].high, args[1].high)
     if op == "search":
         return args[0].low, max(args[0].high, args[1].high)
     if op == "ite":
@@ -154,6 +164,23 @@ def _bounds(op: str, data: Any, args: tuple[Term, ...]) -> tuple[float, float]:
         )
         return low, high
     return (0, data - 1) if op == "mod" else (-inf, inf)
+
+
+def _extent(op: str, args: tuple[Term, ...]) -> tuple[float, float]:
+    match op:
+        case "range":
+            return args[0].low, (args[1] - args[0]).high
+        case "single":
+            return args[0].low, 1
+        case "concatenation" | "append":
+            return min(args[0].low, args[1].low), args[0].high + args[1].high
+        case "window":
+            return args[0].low, min(args[0].high, (args[2] - args[1]).high)
+        case "ite":
+            return min(args[1].low, args[2].low), max(args[1].high, args[2].high)
+        case "reverse" | "without" | "filter" | "sorted":
+            return args[0].low, args[0].high
+    return -inf, inf
 
 
 def summands(term: Term) -> tuple[Iterable[tuple[Any, Term]], Any]:
@@ -267,6 +294,8 @@ def at_least(left: Term, right: Term | Exact) -> Term:
         gap = lowest_terms(gap)[1]
     elif gap.low >= 0 or gap.high < 0:
         return truth(gap.low >= 0)
+    elif (each := _for_each_number(gap, at_least)) is not None:
+        return each
     elif gap.op == "sum" and gap.data[0][0] < 0:
         return not_(at_least(ZERO - gap, 1))
     return make("nonnegative", BOOL, None, (gap,))
@@ -282,9 +311,21 @@ def equal(left: Term, right: Term | Exact) -> Term:
     gap = left - right
     if gap.constant is not None or gap.low > 0 or gap.high < 0:
         return truth(gap.constant == 0)
+    if (each := _for_each_number(gap, equal)) is not None:
+        return each
     if gap.op == "sum" and gap.data[0][0] < 0:
         gap = scaled(gap, -1)
     return make("zero", BOOL, None, (gap,))
+
+
+def _for_each_number(gap: Term, compare: Callable[[Term, Exact], Term]) -> Term | None:
+    """A choice among a few whole numbers is compared with 0 by comparing each."""
+    ((scale, choice), *others), constant = summands(gap)
+    if others or choice.op != "ite" or gap.sort != INT or choice.high - choice.low > 64:
+        return None
+    return ite(
+        choice.args[0], *(compare(scaled(each, scale) + constant, 0) for each in choice.args[1:])
+    )
 
 
 @remembered
@@ -294,11 +335,22 @@ def within(low: Term, term: Term, high: Term) -> Term:
 
 
 def smaller(one: Term, other: Term) -> Term:
-    return one if at_least(other, one) is TRUE else ite(at_least(one, other), other, one)
+    return _extreme("min", one, other)
 
 
 def larger(one: Term, other: Term) -> Term:
-    return other if at_least(other, one) is TRUE else ite(at_least(one, other), one, other)
+    return _extreme("max", one, other)
+
+
+@remembered
+def _extreme(op: str, one: Term, other: Term) -> Term:
+    """Of two whole numbers."""
+    for high, low in ((one, other), (other, one)):
+        if at_least(high, low) is TRUE or (high.op == "max" and low in high.args):
+            return high if op == "max" else low
+        if low.op == "min" and high in low.args:
+            return high if op == "max" else low
+    return make(op, INT, None, tuple(sorted((one, other), key=_rank)))
 
 
 def count(tests: Iterable[Term]) -> Term:

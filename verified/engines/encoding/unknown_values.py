@@ -8,19 +8,19 @@ from functools import cache
 from itertools import permutations
 from typing import Any, Protocol
 
+from verified.engines import utility_laws as laws
 from verified.engines.encoding.arithmetic import at_least, either, equal
 from verified.engines.encoding.goods import Goods, Members, as_goods, merged
 from verified.model.bundle import from_mask
 from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility, StoredUtility
-from verified.model.values import symbolic
+from verified.model.values import symbolic, value_term
 from verified.terms.language import (
     FALSE,
     TRUE,
     Term,
     and_,
-    implies,
     is_known,
     not_,
     or_,
@@ -105,7 +105,7 @@ class _Additive:
 
     def facts(self, variables: Sequence[Term]) -> Iterator[Term]:
         for single in self.singles:
-            yield at_least(symbolic(single), 0)
+            yield laws.signed(1, single)
             yield TRUE if self.top is None else whole_up_to(single, self.top)
         yield from (self.facts_of(term) for term in variables if term in self.sets)
 
@@ -149,19 +149,19 @@ class _Additive:
         return sum((either(member, value, 0) for member, value in pairs), Fraction(0))
 
     def _facts_of(self, term: Term) -> Term:
-        goods, value = self.sets[term], symbolic(term)
-        pairs = list(zip(goods.members, self.values, strict=True))
+        goods = self.sets[term]
+        pairs = list(zip(goods.members, self.singles, strict=True))
         facts = [
-            *(implies(member, at_least(value, single)) for member, single in pairs),
-            at_least(value, 0),
-            implies(not_(or_(*goods.members)), at_least(0, value)),
+            *(laws.monotone(1, member, single, term) for member, single in pairs),
+            laws.signed(1, term),
+            laws.empty(not_(or_(*goods.members)), term),
         ]
         match goods.origin:
             case ("part", whole, parts):
-                total = sum(self.value(Goods(part, goods.origin)) for part in parts)
-                facts.append(equal(self.value(whole), total))
+                values = [value_term(self.value(Goods(part, goods.origin))) for part in parts]
+                facts.append(laws.additive(TRUE, values, value_term(self.value(whole))))
             case ("single",):
-                facts += [implies(member, at_least(single, value)) for member, single in pairs]
+                facts += [laws.monotone(1, member, term, single) for member, single in pairs]
         return and_(*facts)
 
 
@@ -192,17 +192,13 @@ class _Monotone:
 
     def facts(self, variables: Sequence[Term]) -> Iterator[Term]:
         own, nothing = self.unknowns(variables), as_goods([], self.goods)
-        top, distinct = self.utilities.top, self.utilities.distinct
-        levels = [
-            symbolic(variable("Real", f"{self.name} level {k}")) for k in range(1, distinct or 0)
-        ]
+        top = self.utilities.top
         for term in own:
-            value = symbolic(term)
-            yield at_least(value, 0)
-            yield implies(self.sets[term].within(nothing), at_least(0, value))
+            yield laws.signed(1, term)
+            yield laws.empty(self.sets[term].within(nothing), term)
             yield TRUE if top is None else whole_up_to(term, top)
-            yield (
-                TRUE if distinct is None else or_(*(equal(value, level) for level in [0, *levels]))
+            yield laws.on_a_level(
+                self.utilities, term, lambda k: variable("Real", f"{self.name} level {k}")
             )
         yield from (self.order(smaller, larger) for smaller, larger in permutations(own, 2))
 
@@ -227,8 +223,4 @@ class _Monotone:
         else:
             fewer = not_(at_least(smaller.size, larger.size)) if self.utilities.by_size else FALSE
             precedes = or_(smaller.within(larger), fewer)
-        return (
-            TRUE
-            if precedes is FALSE
-            else implies(precedes, at_least(symbolic(second), symbolic(first)))
-        )
+        return laws.monotone(1, precedes, first, second)

@@ -91,7 +91,7 @@ class Walker(Observer):
             self.trail.position, self.state, self.asked = start[0], list(start[1]), 0
             self.choices, self._were_merged, self.void, self._again = [], [], False, False
             allocation = self._attempt(designated)
-        if self._put_off and allocation is not None:
+        if (self._put_off or invariants.has_some(self.claim)) and allocation is not None:
             # A user's step could leave a value in a cache, so it is checked in a run of its own.
             asked, self._stepping, self._repeated = self.asked, True, iter(self.choices)
             allocation = None if self._attempt(designated) is None else allocation

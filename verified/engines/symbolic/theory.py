@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 from verified.engines.paths.variables import Example, Variable
 from verified.engines.solver import STARTS, Restarting, Script
+from verified.engines.utility_laws import at_most_the_top, on_a_level
 from verified.model.classes import MOST_GOODS_FOR_TABLES, UtilityClass
 from verified.model.errors import Undecided
 from verified.model.oracle import ZERO
@@ -30,15 +32,9 @@ def _unknown(function: int, index: int) -> Term:
 
 def within_levels(utilities: UtilityClass, function: int, value: Term) -> list[Term]:
     """What a class with few values says of one of them, short of its being whole."""
-    facts = (
-        [] if utilities.top is None else [terms.at_least(terms.number(utilities.top, REAL), value)]
-    )
-    if utilities.distinct is not None:
-        levels = (
-            terms.variable(REAL, f"level of u{function}", k) for k in range(1, utilities.distinct)
-        )
-        facts.append(terms.or_(*(terms.equal(value, level) for level in (NOTHING, *levels))))
-    return facts
+    level = partial(terms.variable, REAL, f"level of u{function}")
+    laws = at_most_the_top(utilities, value), on_a_level(utilities, value, level)
+    return [each for each in laws if each is not terms.TRUE]
 
 
 class Theory:

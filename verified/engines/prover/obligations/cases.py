@@ -1,0 +1,84 @@
+"""Splits a goal by the paths on which the program has made its bundles."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from math import inf
+
+from verified.engines.prover.obligations.known import Known, positive
+from verified.engines.prover.program.statements import (
+    Branch,
+    Call,
+    Failure,
+    Program,
+    Query,
+    Setting,
+    statements_in,
+)
+from verified.terms.language import GOODS, INT, Term, not_
+
+
+def branch_tests(program: Program, *, busy: bool) -> dict[Term, int]:
+    """The tests of the branches with their places. A `busy` one does more than pick a value."""
+    branches = (each for each in statements_in(program.body) if isinstance(each, Branch))
+    kept = (
+        x
+        for x in branches
+        if not busy
+        or any(
+            isinstance(y, Query | Call) or getattr(y, "failure", None) is Failure.CLAIM
+            for y in statements_in([x])
+        )
+    )
+    tests = dict.fromkeys(positive(each.test) for each in kept if not each.test.placeholders)
+    return {test: place for place, test in enumerate(tests)}
+
+
+def cases_of(
+    setting: Setting, goal: Term, tests: dict[Term, int], most: int
+) -> list[tuple[Term, ...]]:
+    """Lists of tests, of which one is true throughout, whatever the instance."""
+    waiting, found = deque[tuple[Term, ...]]([()]), list[tuple[Term, ...]]()
+    while waiting:
+        case = waiting.popleft()
+        test = min(
+            _undecided(goal, tests, Known(setting, case, with_bounds=False)),
+            key=tests.__getitem__,
+            default=None,
+        )
+        if test is None or len(waiting) + len(found) + 1 >= most:
+            found.append(case)
+        else:
+            waiting += [(*case, test), (*case, not_(test))]
+    return found
+
+
+def _undecided(goal: Term, tests: dict[Term, int], known: Known) -> Iterator[Term]:
+    """Those of the tests on which the lines of the goal, or their ends, still depend."""
+
+    def among(test: Term) -> Iterator[Term]:
+        if not (known.follows(test) or known.follows(not_(test))):
+            inner = positive(test)
+            yield from (
+                [inner]
+                if inner in tests
+                else (x for each in inner.args if inner.op == "and" for x in among(each))
+            )
+
+    seen, waiting = set(), [goal]
+    while waiting:
+        if (term := waiting.pop()) in seen:
+            continue
+        seen.add(term)
+        if term.op != "ite":
+            waiting += term.args[:2] if term.op == "search" else term.args
+        elif (taken := known.follows(term.args[0])) or known.follows(not_(term.args[0])):
+            waiting.append(term.args[1 if taken else 2])
+        else:
+            waiting += term.args[1:]
+            yield from (
+                among(term.args[0])
+                if term.sort == GOODS or (term.sort == INT and term.high == inf)
+                else ()
+            )

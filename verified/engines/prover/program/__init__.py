@@ -1,0 +1,1 @@
+"""The small language that code is compiled to: its parts, its meaning, and its text."""

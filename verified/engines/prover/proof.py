@@ -1,0 +1,363 @@
+"""One claim, for one number of agents: its lemmas, its program, and all that is owed of that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, partial, reduce
+from operator import or_
+
+from verified.engines.inspection import reachable
+from verified.engines.prover import guessing, witnesses
+from verified.engines.prover.compiler import claims
+from verified.engines.prover.compiler.context import Context
+from verified.engines.prover.obligations import costs
+from verified.engines.prover.obligations.cases import branch_tests, cases_of
+from verified.engines.prover.obligations.costs import Costs
+from verified.engines.prover.obligations.generation import Fact, Obligation, Obligations, Place
+from verified.engines.prover.obligations.known import Known
+from verified.engines.prover.obligations.models import Model
+from verified.engines.prover.obligations.questions import Effort, Questions
+from verified.engines.prover.program.definitions import Definitions
+from verified.engines.prover.program.statements import (
+    Call,
+    Check,
+    Each,
+    Failure,
+    Loop,
+    Program,
+    statements_in,
+)
+from verified.model.claims import Claim
+from verified.model.classes import UtilityClass
+from verified.model.errors import Undecided
+from verified.model.primitives import Subroutine
+from verified.model.properties import Contiguous, InOrder
+from verified.model.source import shown_path
+from verified.terms import language as terms
+from verified.terms.language import FALSE, Symbol, Term, at_least, conjuncts
+
+_MOST_CASES, _MOST_COUNTED = 24, 100
+"""Into how many cases a goal is split, and the count of queries."""
+_FEW_GOODS = (0, 1, 2, 4, 7)
+"""A bound on queries may hold by the count of a proof only from one of these sizes on."""
+
+
+class Open(Undecided):
+    """An obligation that could not be shown. Unless the solver gave up, there is a model."""
+
+    def __init__(self, obligation: Obligation, model: Model | None) -> None:
+        check = obligation.check
+        what = (
+            check.what
+            if check.failure is Failure.UNSUPPORTED
+            else f"it could not be shown that {check.what}"
+        )
+        super().__init__(f"{check.line}: {what}")
+        self.obligation, self.model = obligation, model
+
+
+class TooManyQueries(Open):
+    """The count of the proof does not show the bound."""
+
+
+@dataclass
+class Proof:
+    """`goods` and `agents` are None for every number."""
+
+    claim: Claim
+    agents: int | None
+    goods: int | None
+    scripts: list[tuple[str, str]] | None = None
+    """If they are wanted: what was shown, and the script that z3 found unsatisfiable."""
+    callers: tuple[Claim, ...] = ()
+    if_it_drags: Callable[[], None] = lambda: None
+    guessing: bool = True
+    lemmas: dict[Program, Proof] = field(default_factory=dict)
+    dropped: set[Check] = field(default_factory=set)
+    solver_calls: int = 0
+    counted_from: int = 0
+    """On fewer goods, the query bound is still to be checked."""
+
+    def __post_init__(self) -> None:
+        self.setting = claims.setting_of(self.claim, self.agents, self.goods)
+
+    def context(self) -> Context:
+        self.questions = Questions(Definitions(self.setting))
+        self.plain = self.questions
+        self._cases: dict[tuple[Term, ...], tuple[Questions, Known, int]] = {}
+        facts: dict[Term, Fact] = {}
+
+        def is_possible(guard: tuple[Term, ...]) -> bool:
+            known = tuple(facts.setdefault(each, Fact(each, "")) for each in c.assumed)
+            return not asked.shows(
+                Place(known, guard), FALSE, Effort.USUAL if self.goods is None else Effort.BRIEF
+            )
+
+        asked = Questions(self.questions.definitions)
+        c = claims.context_of(self.claim, self.questions.definitions, is_possible)
+        self.traced = c.traced
+        c.callers, c.line = self.callers, first_line(self.claim)
+        c.guess = guessing.guess if self.guessing else c.guess
+        for program, proof in self.lemmas.items():
+            c.lemmas[id(proof.claim.algorithm)] = (
+                *c.lemmas.get(id(proof.claim.algorithm), ()),
+                program,
+            )
+        for key, alike in c.lemmas.items():  # The results of one call are either cuts or bundles.
+            c.lemmas[key] = tuple(x for x in alike if _sorts(x) == _sorts(alike[0]))
+        return c
+
+    def compile(self, *, proving: bool = True) -> Program:
+        self._find_lemmas(proving)
+        self._context = self.context()
+        self.program = claims.program(self._context)
+        return self.program
+
+    def _find_lemmas(self, proving: bool) -> None:
+        claim = self.claim
+        for lemma in (
+            claim.using
+            if self.goods is None and claim.block_bound is None and not claim.weighted
+            else ()
+        ):
+            if lemma in (*self.callers, claim):
+                circle = " -> ".join(each.id for each in (*self.callers, claim, lemma))
+                raise Undecided(f"the lemmas go round in a circle: {circle}")
+            cuts = any(
+                InOrder in each.ensures for each in claim.using if each.algorithm is lemma.algorithm
+            )
+            try:
+                if (proof := self._lemma(lemma, cuts, proving)) and _includes(
+                    lemma.utilities, claim.utilities
+                ):
+                    self.lemmas[proof.program] = proof
+            except Undecided as undecided:
+                raise Undecided(f"it uses {lemma.id}, which is not proved: {undecided}") from None
+
+    def _lemma(self, lemma: Claim, cuts: bool, proving: bool) -> Proof | None:
+        """A proof for any line. If the lemma is true only of 0..m-1, its code is read instead."""
+        callers, bare = (*self.callers, self.claim), replace(lemma, ensures=lemma.properties)
+        fresh = partial(
+            Proof, agents=lemma.agents[0], goods=None, callers=callers, if_it_drags=self.if_it_drags
+        )
+        if isinstance(lemma.algorithm, Subroutine) and not (
+            lemma.partial or lemma.weighted or lemma.always
+        ):
+            key = (
+                lemma,
+                cuts,
+                self.scripts is None,
+                tuple(dict.fromkeys(each.steps for each in callers)),
+            )
+            if proving and key in _proved:
+                return _proved[key]
+            kept = tuple(
+                each
+                for each in lemma.properties
+                if each is not Contiguous and not (cuts and each is InOrder)
+            )
+            proof = fresh(
+                replace(lemma, ensures=kept), scripts=None if self.scripts is None else []
+            )
+            proof.setting = replace(proof.setting, functions=Symbol("functions", low=1)())
+            proof._find_lemmas(proving)
+            if (program := claims.lemma(proof.context(), in_order=cuts)) is not None:
+                proof.program = program
+                with suppress(Open):
+                    if proving:
+                        proof.settle()
+                        _proved[key] = proof
+                    return proof
+        if proving:
+            stated = fresh(bare)
+            stated.compile()
+            stated.settle()
+        return None
+
+    def is_vacuous(self) -> bool:
+        return bool(self.program.requires) and self.plain.shows(
+            Obligations(self.program).start, FALSE, Effort.USUAL
+        )
+
+    def settle(self) -> None:
+        """Show all that is owed, or raise `Open`."""
+        self._cuts = any(
+            isinstance(x, Call) or (isinstance(x, Each) and x.members.op == "probes")
+            for x in statements_in(self.program.body)
+        )
+        # Sums at open places are hard for z3 unless it is known which places they are.
+        self._most_cases = _MOST_CASES if self.setting.utilities.additive and self._cuts else 1
+        self._tests = branch_tests(self.program, busy=True)
+        guesses = [
+            x
+            for each in statements_in(self.program.body)
+            if isinstance(each, Loop)
+            for x in each.invariants
+            if x.failure is Failure.GUESS
+        ]
+        hopeless = witnesses.false_guesses(self.claim, self.program) if guesses else set()
+        written = any(
+            isinstance(each, Loop) and any(x.failure is Failure.CLAIM for x in each.invariants)
+            for each in statements_in(self.program.body)
+        )
+        costly = {each for each in guesses if guessing.PROPERTY in each.what} - hopeless
+        # Whoever writes an invariant has mostly said what matters, and each guess takes time.
+        for left_out in (
+            dict.fromkeys(map(frozenset, (set(guesses) - hopeless, costly))) if written else ()
+        ):
+            with suppress(Open):
+                if left_out:
+                    return self._settle_without(hopeless | left_out, Effort.USUAL)
+        return self._settle_without(hopeless, Effort.FULL)
+
+    def _settle_without(self, dropped: set[Check], effort: Effort) -> None:
+        self.dropped, before = dropped, -1
+        while before < len(dropped):
+            before, scripts, self.obligations = (
+                len(dropped),
+                list[tuple[str, str]](),
+                Obligations(self.program, set(dropped)),
+            )
+            self._start_afresh()
+            for each in self.obligations.owed:
+                guess = each.invariant if each.check.failure is Failure.GUESS else None
+                if guess and guess not in dropped and not self._shows(each, Effort.USUAL, scripts):
+                    dropped.add(guess)
+        for each in self.obligations.owed:
+            if each.check.failure is not Failure.GUESS and not self._shows(each, effort, scripts):
+                raise Open(each, self.questions.model)
+        self._shown = scripts
+        results = terms.make(
+            "keys", terms.KEYS, None, tuple(each.value for each in self.program.results)
+        )
+        bounds, self.paths = (
+            cache(self._bounds),
+            len(cases_of(self.setting, results, self._tests, self._most_cases)),
+        )
+        counts = (
+            Costs(
+                self.obligations,
+                bounds,
+                lambda lemma: self.lemmas[lemma].queries,
+                Known(self.setting, each, with_bounds=False),
+            ).total()
+            for each in cases_of(
+                self.setting,
+                results,
+                costs.steady(self.program, branch_tests(self.program, busy=False)),
+                _MOST_COUNTED if self.claim.query_bounds and self._cuts else 1,
+            )
+        )
+        self.queries = reduce(or_, counts)
+        for bound in self.claim.query_bounds:
+            self._within(bound.bound)
+        if self.scripts is not None:
+            self.scripts += [*(x for each in self.used for x in each.scripts or ()), *scripts]
+
+    def _start_afresh(self) -> None:
+        """What was assumed of guesses that are dropped since must be forgotten."""
+        self._cases.clear()
+        self.plain.rest()
+
+    def _shows(self, owed: Obligation, effort: Effort, scripts: list[tuple[str, str]]) -> bool:
+        for case in (
+            cases_of(self.setting, owed.check.test, self._tests, self._most_cases)
+            if owed.check.failure is Failure.CLAIM
+            else [()]
+        ):
+            owed_here = owed.place.under(*case)
+            self.questions = self._asking(owed_here) if self._cuts else self.plain
+            for goal in conjuncts(self.questions.definitions.unfold(owed.check.test)):
+                self.if_it_drags()
+                calls, shown = self.questions.calls, self.questions.shows(owed_here, goal, effort)
+                self.solver_calls += self.questions.calls - calls
+                if not shown:
+                    return False
+                if self.scripts is not None and self.questions.script:
+                    scripts.append(
+                        (
+                            f"{self.claim.id}: {owed.check.what} ({owed.check.line})",
+                            self.questions.script(),
+                        )
+                    )
+        return True
+
+    def _asking(self, place: Place) -> Questions:
+        """Questions in which what plainly follows at this place is taken for granted."""
+
+        questions, known, time = self._cases.get(place.guard, (None, None, 0))
+        if questions is None or known is None or place.time < time:
+            known = Known(self.setting, place.guard)
+            questions = Questions(known.definitions)
+        known.hear(place.facts)
+        self._cases[place.guard] = questions, known, place.time
+        if questions is not self.questions:
+            self.questions.rest()
+        return questions
+
+    def _bounds(self, place: Place, goal: Term) -> bool:
+        return self._shows(
+            Obligation(place, Check(goal, "a loop asks so much at most", "")),
+            Effort.USUAL,
+            self._shown,
+        )
+
+    def _within(self, bound: Callable[[int, int], int]) -> None:
+        what = f"the bound allows {costs.polynomial_text(self.queries)} queries"
+        checks = claims.bound_allows(
+            self._context, bound, costs.as_term(self.queries, self.setting), what
+        )
+        for least in _FEW_GOODS if self.goods is None and self.agents else (0,):
+            place = self.obligations.start.under(at_least(self.setting.goods, least))
+            failed = next(
+                (
+                    x
+                    for x in checks
+                    if not self._shows(Obligation(place, x), Effort.FULL, self._shown)
+                ),
+                None,
+            )
+            if failed is None:
+                self.counted_from = max(self.counted_from, least)
+                return
+        assert failed is not None
+        raise TooManyQueries(Obligation(place, failed), self.questions.model)
+
+    @property
+    def used(self) -> list[Proof]:
+        """The lemmas that it rests on, each after its own."""
+        calls = (each for each in statements_in(self.program.body) if isinstance(each, Call))
+        own = [self.lemmas[lemma] for each in calls for lemma in each.lemmas]
+        return list({id(x): x for each in own for x in (*each.used, each)}.values())
+
+
+_proved: dict[object, Proof] = {}
+"""The lemmas that the running request has proved."""
+
+
+def _sorts(lemma: Program) -> list[str]:
+    return [each.sort for each in (*lemma.parameters, *(x.variable for x in lemma.results))]
+
+
+def _includes(wide: UtilityClass, narrow: UtilityClass) -> bool:
+    """Whether each function of one class has all the traits of another that a law speaks of.
+
+    A limit on the values is about goods if a class is additive, and else about sets.
+    """
+    limits = wide.top, wide.distinct
+    return (
+        wide.additive <= narrow.additive
+        and (not wide.by_size or (narrow.by_size and not narrow.additive))
+        and wide.sign in (0, narrow.sign)
+        and (
+            limits == (None, None)
+            or (*limits, wide.additive) == (narrow.top, narrow.distinct, narrow.additive)
+        )
+    )
+
+
+def first_line(claim: Claim) -> str:
+    codes = [function.__code__ for function in reachable(claim)[:1]]
+    return "".join(f"{shown_path(each.co_filename)}:{each.co_firstlineno}" for each in codes)

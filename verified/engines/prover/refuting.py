@@ -1,0 +1,186 @@
+"""Looks for an instance on which the code really fails, and for the state in which a proof does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import product
+
+from verified.engines import concrete
+from verified.engines.net import Catch
+from verified.engines.paths.explorer import Explorer
+from verified.engines.prover import witnesses
+from verified.engines.prover.obligations.generation import Obligation, Place
+from verified.engines.prover.obligations.models import Model
+from verified.engines.prover.obligations.questions import Effort
+from verified.engines.prover.program import expressions as ex
+from verified.engines.prover.program.statements import assigned
+from verified.engines.prover.proof import Proof
+from verified.engines.symbolic.regions import Regions
+from verified.engines.symbolic.shrinking import shrunk
+from verified.model.bisection import bisect
+from verified.model.claims import Claim
+from verified.model.errors import Undecided
+from verified.model.notation import aligned
+from verified.model.observer import INVARIANT
+from verified.model.results import MOST_GOODS, Counterexample, Instance
+from verified.terms.language import BOOL, FALSE, GOODS, NUMBERS, Term, at_least, number
+
+SMALL, LARGER = range(8), (13, 41)
+_SECONDS_FOR_A_SIZE = 3.0
+
+
+class Sampled(BaseException):
+    """No `Undecided`, which a guess that is given up would swallow."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+
+def numbers_of_agents(proof: Proof) -> Sequence[int]:
+    return [proof.agents] if proof.agents else [*range(int(proof.setting.agents.low), 6), 9]
+
+
+def on_samples(proof: Proof, seconds: float) -> Catch:
+    claim, catch, counts = proof.claim, Catch(), numbers_of_agents(proof)
+    small = (
+        (claim.goods or range(claim.designated, MOST_GOODS))[:7]
+        if proof.goods is None
+        else [proof.goods]
+    )
+    sizes = [
+        each
+        for each in (*small, *LARGER[: 2 * (proof.goods is None)])
+        if claim.applies_to(each) and each <= MOST_GOODS
+    ]
+    for agents, goods in product(counts, sizes):
+        catch.cast(claim, agents, goods, seconds / len(sizes) / len(counts))
+    return catch
+
+
+def give_up_if_false(proof: Proof) -> None:
+    """To find that a goal does not follow can take the solver minutes, and a sample no time."""
+    with suppress(Undecided):
+        found = on_samples(proof, 0.1).counterexample
+        if found is not None and found.failed != INVARIANT:
+            raise Sampled(found.instance)
+
+
+def among_few_goods(claim: Claim, agents: int, only: int | None = None) -> Counterexample | None:
+    for goods in (m for m in SMALL if claim.applies_to(m) and only in (None, m)):
+        with suppress(Undecided):
+            tally, remaining = explorer(claim, agents, goods).explore((), _SECONDS_FOR_A_SIZE)
+            if tally.counterexample or tally.undecided or remaining:
+                return tally.counterexample
+    return None
+
+
+def explorer(claim: Claim, agents: int, goods: int) -> Explorer:
+    regions = partial(Regions, claim.utilities, claim.functions(agents), goods)
+    return Explorer(claim, agents, goods, regions)
+
+
+def smallest_model(
+    proof: Proof, place: Place, goal: Term, watched: Sequence[Term] = (), *, exactly: bool = False
+) -> Model | None:
+    """One in which the goal is false here, with few goods: if `exactly`, with the fewest."""
+    setting, found = proof.setting, list[Model]()
+    inputs = [
+        setting.goods,
+        setting.agents,
+        *(each() for each in proof.program.parameters),
+        *watched,
+    ]
+
+    def exists(most: int) -> bool:
+        few = (
+            at_least(number(most), setting.goods),
+            at_least(number(max(most, 3, proof.agents or 0)), setting.agents),
+        )
+        proof.plain.shows(
+            place.under(*few), goal, Effort.USUAL if proof.goods is None else Effort.FULL, inputs
+        )
+        found.extend([proof.plain.model] if proof.plain.model else ())
+        return proof.plain.model is not None
+
+    if exists(8 if proof.goods is None else proof.goods) or (
+        proof.goods is None and exists(MOST_GOODS)
+    ):
+        most = int(found[0](setting.goods) or 0)
+        if proof.goods is None and (exactly or most > 8):
+            bisect(9 if most > 8 else 0, most, exists)
+    return found[-1] if found else None
+
+
+def instances_at(
+    proof: Proof, place: Place, goal: Term = FALSE, *, exactly: bool = False
+) -> Iterator[Instance]:
+    with suppress(Undecided):
+        if (model := smallest_model(proof, place, goal, exactly=exactly)) is not None:
+            yield from witnesses.instances_of(
+                proof.claim, proof.program, proof.plain.definitions, model
+            )
+
+
+def from_the_model(proof: Proof, owed: Obligation) -> Counterexample | None:
+    with suppress(Undecided):
+        for instance in instances_at(proof, owed.place, owed.check.test, exactly=True):
+            if concrete.in_scope(proof.claim, instance) and (
+                found := shrunk(proof.claim, instance)
+            ):
+                return found
+    return None
+
+
+def state_table(proof: Proof, owed: Obligation) -> list[str]:
+    """The state of the last loop before an obligation that fails, as far as the solver can tell."""
+    functions = range(proof.setting.functions.constant or 0)
+    state = [
+        each.variable() for loop in owed.place.loops[-1:] for each in loop.start if not each.indices
+    ]
+    rows = [(each.data.name, each) for each in state]
+    rows += [
+        (f"{each.data.name} afterwards", assigned(each, owed.then)) for each in state if owed.then
+    ]
+    cells = {
+        name: [ex.size(x), *(ex.utility(x, number(f)) for f in functions if x.sort == GOODS)]
+        if x.sort in (GOODS, NUMBERS)
+        else [x]
+        for name, x in rows
+    }
+    model = (
+        smallest_model(
+            proof,
+            owed.place,
+            owed.check.test,
+            [x for each in cells.values() for x in each],
+            exactly=True,
+        )
+        if rows
+        else None
+    )
+    if model is None:
+        return []
+
+    def text(cell: Term) -> str:
+        value = model(proof.plain.definitions.unfold(cell))
+        return str(bool(value) if cell.sort == BOOL else value)
+
+    agents = "" if proof.agents else f", n = {model(proof.setting.agents)}"
+    table = [
+        [
+            f"with m = {model(proof.setting.goods)}{agents}",
+            "value or size",
+            *(f"u{f}" for f in functions),
+        ]
+    ]
+    return list(
+        aligned(
+            table
+            + [
+                [name, *map(text, row), *[""] * (1 + len(functions) - len(row))]
+                for name, row in cells.items()
+            ]
+        )
+    )
