@@ -109,8 +109,10 @@ class Restarting:
 class Conversation:
     """Many questions about a growing list of assertions, with fresh starts as for `Restarting`."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, whole: bool = False) -> None:
+        """The older simplex solver is the better one on `whole` values, and else the newer."""
         self._said: list[str] = []
+        self._turn = int(not whole)
         self._script: Script | None = None
         self._start = 0
 
@@ -119,7 +121,8 @@ class Conversation:
         self._said.append(commands)
         for start in range(starts):
             if self._script is None or start:
-                self._script, self._start = _taken(start, nonlinear=False), start
+                self._start = start ^ self._turn
+                self._script = _taken(self._start, nonlinear=False)
                 commands = "".join(["(push)", *self._said])
             with _unless_it_gives_up():
                 return self._script.satisfiable(f"{commands}(check-sat-assuming ({assumed}))")
@@ -210,8 +213,10 @@ _TRUTHS = {"true": "1", "false": "0"}
 def _start(start: int, nonlinear: bool = False, *, for_proofs: bool = False) -> Script:
     steps = _FIRST_STEPS << start // 2
     # The two simplex solvers take turns, and so does z3's search for the atoms that matter.
-    options = {"smt.arith.solver": 6 if start % 2 != for_proofs or nonlinear else 2}
-    options["smt.relevancy"] = 0 if start % 4 or nonlinear else 2
+    options = {"smt.arith.solver": 6 if start % 2 or nonlinear else 2}
+    if for_proofs:  # Cuts make huge numbers, and z3 does not count the steps that those take.
+        options["smt.arith.branch_cut_ratio"] = 100_000
+    options["smt.relevancy"] = 0 if start % 4 > for_proofs or nonlinear else 2
     if nonlinear:  # z3 counts too few of its steps on polynomials for a limit on those to work.
         options |= {"timeout": 300 << start, "nlsat.seed": start, "nlsat.shuffle_vars": start > 2}
     return Script({**options, "smt.random_seed": start, "rlimit": steps}, cores=for_proofs)

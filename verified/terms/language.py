@@ -276,13 +276,23 @@ def implies(premise: Term, conclusion: Term) -> Term:
 def ite(test: Term, then: Term, otherwise: Term) -> Term:
     if test.op == "not":
         test, then, otherwise = test.args[0], otherwise, then
-    if test is TRUE or then is otherwise:
+    if test is TRUE:
+        return then
+    then, otherwise = _given(test, TRUE, then), _given(test, FALSE, otherwise)
+    if then is otherwise:
         return then
     if is_known(then):
         return or_(test, otherwise) if then is TRUE else and_(not_(test), otherwise)
     if is_known(otherwise):
         return implies(test, then) if otherwise is TRUE else and_(test, then)
     return make("ite", then.sort, None, (test, then, otherwise))
+
+
+def _given(test: Term, known: Term, arm: Term) -> Term:
+    """An arm of a choice does not make the same test again."""
+    if arm.op == "ite" and arm.args[0] is test:
+        return arm.args[1 if known is TRUE else 2]
+    return known if arm is test else not_(known) if arm.op == "not" and arm.args[0] is test else arm
 
 
 @remembered

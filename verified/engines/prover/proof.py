@@ -117,11 +117,7 @@ class Proof:
 
     def _find_lemmas(self, proving: bool) -> None:
         claim = self.claim
-        for lemma in (
-            claim.using
-            if self.goods is None and claim.block_bound is None and not claim.weighted
-            else ()
-        ):
+        for lemma in claim.using if claim.block_bound is None and not claim.weighted else ():
             if lemma in (*self.callers, claim):
                 circle = " -> ".join(each.id for each in (*self.callers, claim, lemma))
                 raise Undecided(f"the lemmas go round in a circle: {circle}")
@@ -190,6 +186,7 @@ class Proof:
         # Sums at open places are hard for z3 unless it is known which places they are.
         self._most_cases = _MOST_CASES if self.setting.utilities.additive and self._cuts else 1
         self._tests = branch_tests(self.program, busy=True)
+        self._unaided: list[list[tuple[str, str]]] = []
         guesses = [
             x
             for each in statements_in(self.program.body)
@@ -225,9 +222,15 @@ class Proof:
                 guess = each.invariant if each.check.failure is Failure.GUESS else None
                 if guess and guess not in dropped and not self._shows(each, Effort.USUAL, scripts):
                     dropped.add(guess)
-        for each in self.obligations.owed:
-            if each.check.failure is not Failure.GUESS and not self._shows(each, effort, scripts):
+        owed = [each for each in self.obligations.owed if each.check.failure is not Failure.GUESS]
+        unaided = len(owed) == len(self.obligations.owed)
+        # What was shown with no guess at all need not be shown again with some.
+        scripts += (x for each in self._unaided for x in each)
+        for each in owed[len(self._unaided) :]:
+            if not self._shows(each, effort, own := list[tuple[str, str]]()):
                 raise Open(each, self.questions.model)
+            scripts += own
+            self._unaided += [own] * unaided
         self._shown = scripts
         results = terms.make(
             "keys", terms.KEYS, None, tuple(each.value for each in self.program.results)

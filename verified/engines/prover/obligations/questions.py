@@ -125,7 +125,8 @@ class _Dialogue:
 
     def __init__(self, instances: Instances, functions: frozenset[Term], linear: bool) -> None:
         self._instances, self._functions, self._linear = instances, functions, linear
-        self.text, self.solver = Text(self._is_whole, hidden=self.is_hidden), Conversation()
+        self.text = Text(self._is_whole, hidden=self.is_hidden)
+        self.solver = Conversation(whole=instances.setting.utilities.top is not None)
         self.told: dict[Term, str] = {}
         self.time = self._looked_at = 0
         self._heard: set[Fact] = set()

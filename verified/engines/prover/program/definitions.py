@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, partial, reduce
-from operator import is_
+from itertools import product
+from operator import add, is_
 
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.statements import Setting
@@ -19,6 +20,7 @@ from verified.terms.language import (
     BINDERS,
     FALSE,
     GOODS,
+    INT,
     NUMBERS,
     ONE,
     REAL,
@@ -42,6 +44,7 @@ from verified.terms.language import (
 
 _ANY = Symbol("any number")()
 """No fact speaks of it, so what follows of it is true of every number."""
+_FEW = 12
 _NOTHING = ex.empty(NUMBERS)
 _SIZE = ex.size(_NOTHING)
 
@@ -167,6 +170,9 @@ class Definitions:
                 return self._larger(one, other) if term.op == "max" else self._smaller(one, other)
             case "nonnegative", [gap] if gap.sort == REAL:
                 return at_least(_without_denominators(gap), 0)
+            case "nonnegative" | "zero", [gap] if (values := _few_values(gap)) is not None:
+                passing = (k for k in values if k == 0 or (k > 0 and term.op != "zero"))
+                return or_(*map(values.__getitem__, passing))
         return rebuilt(term, args)
 
     def _picked(self, term: Term) -> Term:
@@ -404,6 +410,42 @@ def applied(measure: Term, line: Term) -> Term:
     return make(measure.op, measure.sort, None, (line, *measure.args[1:]))
 
 
+@terms.remembered
+def _few_values(term: Term) -> dict[int, Term] | None:
+    """When a whole number has each of its values. z3 decides such tests far faster than sums."""
+    if (
+        term.sort != INT
+        or term.high - term.low > _FEW
+        or term.op not in ("sum", "ite", "max", "min")
+    ):
+        return None
+    parts = [_few_values(each) for each in term.args[term.op == "ite" :]]
+    known = [each for each in parts if each is not None]
+    if len(known) < len(parts):
+        return None
+    if term.op == "ite":
+        then, otherwise = known
+        return {
+            k: ite(term.args[0], then.get(k, FALSE), otherwise.get(k, FALSE))
+            for k in then | otherwise
+        }
+    if term.op != "sum":
+        return _combined(max if term.op == "max" else min, *known)
+    found = {int(term.data[1]): TRUE}
+    for scale, part in zip(term.data[0], known, strict=True):
+        found = _combined(add, found, {int(scale * k): test for k, test in part.items()})
+    return found
+
+
+def _combined(
+    how: Callable[[int, int], int], one: dict[int, Term], other: dict[int, Term]
+) -> dict[int, Term]:
+    found: dict[int, Term] = {}
+    for (j, first), (k, second) in product(one.items(), other.items()):
+        found[how(j, k)] = or_(found.get(how(j, k), FALSE), and_(first, second))
+    return found
+
+
 def _append(left: Term, right: Term) -> Term:
     if left.high == 0 or right.high == 0:
         return right if left.high == 0 else left
@@ -418,7 +460,7 @@ def _either(test: Term, then: Term, otherwise: Term) -> Term:
     if not arms or any(
         x.high and (x.op, x.args[:-2]) != (arms[0].op, arms[0].args[:-2]) for x in (then, otherwise)
     ):
-        return ite(test, then, otherwise)
+        return _each_once(ite(test, then, otherwise))
     ends = (x.args[-2:] if x.high else (ZERO, ZERO) for x in (then, otherwise))
     return make(
         arms[0].op,
@@ -426,6 +468,29 @@ def _either(test: Term, then: Term, otherwise: Term) -> Term:
         None,
         (*arms[0].args[:-2], *(ite(test, *pair) for pair in zip(*ends, strict=True))),
     )
+
+
+def _each_once(line: Term) -> Term:
+    """A choice among variables, in which each occurs once."""
+    if line.op != "ite" or line.sort != GOODS or any(x.op != "apply" for x in _options(line)):
+        return line
+    if _options(line.args[1]).keys().isdisjoint(_options(line.args[2])):
+        return line
+    *others, (found, _) = sorted(_options(line).items(), key=lambda option: option[0].rank)
+    for option, test in others:
+        found = ite(test, option, found)
+    return found
+
+
+@terms.remembered
+def _options(term: Term) -> dict[Term, Term]:
+    """What a choice may come to, and when it does."""
+    if term.op != "ite":
+        return {term: TRUE}
+    then, otherwise = map(_options, term.args[1:])
+    return {
+        x: ite(term.args[0], then.get(x, FALSE), otherwise.get(x, FALSE)) for x in then | otherwise
+    }
 
 
 def _without_denominators(gap: Term) -> Term:
