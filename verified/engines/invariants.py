@@ -11,8 +11,9 @@ from functools import lru_cache, partial, update_wrapper
 from types import FunctionType
 from typing import Any
 
-from verified.engines.inspection import reachable
+from verified.engines.inspection import named_by, reachable
 from verified.engines.rewriting import Rewriter, Twins, counter_of, hook, name, values, variables
+from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.conditions import all_of
@@ -29,6 +30,7 @@ def has_some(claim: Claim) -> bool:
         each
         for each in reachable(claim)
         if "invariant" in {x for code in codes(each.__code__) for x in code.co_names}
+        or any(x is primitives.invariant for x in named_by(each))
     )
     return any(claim.checks_step_in(INVARIANT, each.__code__.co_filename) for each in stating)
 

@@ -427,3 +427,63 @@ def test_a_class_with_few_values_is_known(utilities, proved):
     few = v.always(agents=2, utilities=utilities)(lambda a, goods: a[0].value(goods) <= len(goods))
     reason = why_not(few)
     assert reason is None if proved else "could not be shown" in reason
+
+
+LOOPS = {
+    "a measure": ("k in range(m)", "lambda: True, decreases=lambda: k", "leave out `decreases`"),
+    "a sliced range": ("k in range(m)[5:]", "lambda: k >= 5", "has no value at the last test"),
+    "a pair": ("k in enumerate(goods)", "lambda: k != (0, 0)", "has no value at the last test"),
+    "the last test": ("k in range(m)", "lambda: k < m", "the invariant is true at first"),
+    "a true one": ("k in range(m)", "lambda: k <= m", None),
+}
+LOOP = """
+from verified import Additive, always, invariant as keeps
+
+@always(agents=2, utilities=Additive)
+def loops(agents, goods):
+    m, k = len(goods), 0
+    {}:
+        keeps({})
+    return True
+"""
+
+
+@pytest.mark.parametrize(
+    ("head", "promise", "said"),
+    [
+        *((f"for {head}", promise, said) for head, promise, said in LOOPS.values()),
+        ("while (k := k + 1) < 3", "lambda: k < 3", "do that in its body"),
+    ],
+)
+def test_an_invariant_means_what_it_does_in_a_real_run(head, promise, said, file):
+    claim = runpy.run_path(str(file("loops.py", LOOP.format(head, promise).encode())))["loops"]
+    reason = why_not(claim)
+    assert said in reason if said else reason is None
+    assert v.check(claim, goods=range(4), jobs=1).verdict == ("refuted" if said else "holds")
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_axioms_of_a_class_see_no_weights(weighted):
+    def is_normalised(agent, goods):
+        return agent.value(goods) == agent.weight
+
+    utilities = v.Additive.where("normalised", is_normalised)
+    about = v.always(agents=2, utilities=utilities, weighted=weighted)
+    reason = why_not(about(lambda agents, goods: is_normalised(agents[0], goods)), 2, 3)
+    assert "the function returns true" in reason if weighted else reason is None
+
+
+def test_a_lemma_is_proved_again_when_what_it_reads_has_changed():
+    place = 0
+
+    @v.subroutine
+    def cut(agent, line):
+        return line[:place], line[place:]
+
+    nothing = v.Property("nothing", lambda _, bundles: len(bundles[0]) == 0)
+    about = {"agents": 2, "utilities": v.Additive, "ensures": nothing}
+    lemma = v.claim(identical=True, **about)(cut)
+    user = v.claim(using=[lemma], **about)(lambda agents, goods: cut(agents[0], goods))
+    assert why_not(user) is None
+    place = 1
+    assert "which is not proved" in why_not(user)

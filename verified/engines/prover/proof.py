@@ -20,6 +20,7 @@ from verified.engines.prover.obligations.known import Known
 from verified.engines.prover.obligations.models import Model
 from verified.engines.prover.obligations.questions import Effort, Questions
 from verified.engines.prover.program.definitions import Definitions
+from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import (
     Call,
     Check,
@@ -141,14 +142,6 @@ class Proof:
         if isinstance(lemma.algorithm, Subroutine) and not (
             lemma.partial or lemma.weighted or lemma.always
         ):
-            key = (
-                lemma,
-                cuts,
-                self.scripts is None,
-                tuple(dict.fromkeys(each.steps for each in callers)),
-            )
-            if proving and key in _proved:
-                return _proved[key]
             kept = tuple(
                 each
                 for each in lemma.properties
@@ -161,6 +154,11 @@ class Proof:
             proof._find_lemmas(proving)
             if (program := claims.lemma(proof.context(), in_order=cuts)) is not None:
                 proof.program = program
+                steps = tuple(dict.fromkeys(each.steps for each in callers))
+                used = tuple(map(id, proof.used))
+                key = lemma, cuts, self.scripts is None, steps, used, program_text(program)
+                if proving and key in _proved:
+                    return _proved[key]
                 with suppress(Open):
                     if proving:
                         proof.settle()
@@ -337,7 +335,7 @@ class Proof:
 
 
 _proved: dict[object, Proof] = {}
-"""The lemmas that the running request has proved."""
+"""The lemmas that this process has proved. One is proved again if its program has changed."""
 
 
 def _sorts(lemma: Program) -> list[str]:

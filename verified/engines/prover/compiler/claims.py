@@ -99,7 +99,7 @@ def program(c: Context) -> Program:
         for axiom in claim.utilities.axioms:
             *defined, true = stated(
                 c,
-                lambda: c.call(lift(c, axiom), agent, goods),
+                lambda: c.call(lift(c, axiom), _unweighted(agent), goods),
                 f"the utilities are {claim.utilities.name}",
             )
             requires.append(_if_defined(defined, true))
@@ -185,6 +185,12 @@ _PARTITION = "the bundles partition the goods"
 
 def _goods(designated: tuple[Symbol, ...]) -> Row:
     return row(tuple(Number(each(), Kind.GOOD) for each in designated))
+
+
+def _unweighted(agent: Value) -> Value:
+    """A class is one of utility functions, so its axioms see no weights."""
+    assert isinstance(agent, Agent)
+    return replace(agent, weight=library_rules.UNIT)
 
 
 def _if_defined(defined: list[Check], true: Check) -> Check:

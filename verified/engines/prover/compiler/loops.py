@@ -77,15 +77,14 @@ class Source:
         """The arguments must be plain, for the rounds of the program do not evaluate them."""
         match statement:
             case ast.Expr(ast.Call(ast.Name() | ast.Attribute(ast.Name()) as callee)):
-                names = {each.id for each in ast.walk(callee) if isinstance(each, ast.Name)}
-                if any(self.scope.address(name) for name in names):
-                    return False
-                found = (
-                    self.c.state(lambda: expressions.evaluate(self.c, self.scope, callee))[1]
-                    if "invariant" in ast.unparse(callee)
-                    else None
-                )
-                return isinstance(found, Function) and found.original is primitives.invariant
+                refusals = self.c.refusals
+                found = self.c.state(lambda: expressions.evaluate(self.c, self.scope, callee))[1]
+                self.c.refusals = refusals
+                if isinstance(found, Function) and found.original is primitives.invariant:
+                    names = (each.id for each in ast.walk(callee) if isinstance(each, ast.Name))
+                    if any(map(self.scope.address, names)):
+                        self.c.refuse("`invariant` is in a variable; call it by its own name")
+                    return True
         return False
 
     def promises(self) -> list[tuple[str, Value, Value]]:
@@ -138,14 +137,19 @@ class Source:
         first = target.elts[0] if isinstance(target, ast.Tuple) and target.elts else target
         if counter is not None and isinstance(first, ast.Name):
             self.scope.store(c, first.id, counter)
-        checks = self.stated(all_of_them=True)[0]
+        checks, measure = self.stated(all_of_them=True)
+        if measure is not None:
+            c.refuse("a `for` ends by itself; leave out `decreases`")
         c.heap = heap
         return checks
 
 
-def _counter(iterator: Iterator, items: Sequence, turn: Term) -> Value | None:
+def _counter(source: Source, iterator: Iterator, items: Sequence, turn: Term) -> Value | None:
     if iterator.counts_from is not None:
-        return Number(iterator.counts_from + turn)
+        unpacked = isinstance(source.node, ast.For) and isinstance(source.node.target, ast.Tuple)
+        return Number(iterator.counts_from + turn) if unpacked else None
+    if isinstance(items, Line) and items.term.op != "range":
+        return None
     from_zero = (
         isinstance(items, Line)
         and items.kind is Bundle
@@ -176,7 +180,7 @@ def for_loop(source: Source) -> None:
                 and library_rules.is_checked(c, INVARIANT, promises[0][1])
             ):
                 for each in source.counting(
-                    _counter(iterator, view(), turn) if view and turn is not None else None
+                    _counter(source, iterator, view(), turn) if view and turn is not None else None
                 ):
                     c.emit(each)
 
@@ -213,7 +217,7 @@ def _for_any_number(source: Source, iterator: Iterator, view: Callable[[], Seque
             source.line,
             Failure.UNSUPPORTED,
         )
-        written = source.counting(_counter(iterator, items, turn())) if items else []
+        written = source.counting(_counter(source, iterator, items, turn())) if items else []
         return [*defined, within, *written], left - 1
 
     def body() -> None:
@@ -241,7 +245,10 @@ def while_loop(source: Source) -> None:
 
     def test() -> Term:
         c.line = source.line
-        return expressions.test(c, source.scope, node.test)
+        before, found = dict(c.heap), expressions.test(c, source.scope, node.test)
+        if source.invariants and any(c.heap.get(k) != old for k, old in before.items()):
+            c.refuse("the test of a loop with an invariant changes something; do that in its body")
+        return found
 
     def promised() -> tuple[list[Check], Term]:
         checks, measure = source.stated(all_of_them=True)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from math import inf
 from typing import NamedTuple
 
 from verified.engines import utility_laws
@@ -51,11 +52,11 @@ def instance(quantifier: Term, member: Term) -> Law:
 
 
 def witness(quantifier: Term) -> Law:
-    found = ex.witness(quantifier)
-    return Law(
-        "witness",
-        or_(quantifier, and_(ex.has(quantifier.args[0], found), not_(body_at(quantifier, found)))),
-    )
+    line, found = quantifier.args[0], ex.witness(quantifier)
+    # That m removals leave none of m goods is the pigeonhole principle, unless they are counted.
+    some = less(ZERO, ex.size(line)) if line.op == "without" and line.high < inf else TRUE
+    fails = and_(some, ex.has(line, found), not_(body_at(quantifier, found)))
+    return Law("witness", or_(quantifier, fails))
 
 
 def is_additive(setting: Setting, measure: Term) -> bool:

@@ -33,8 +33,12 @@ def corrected(model: Model, relevant: Collection[Term]) -> Model | Law:
     text = Text(hidden=is_hidden)
     written = [text(each) for each in truths]
     numbers = [each for each in text.unknowns if each.sort != BOOL]
-    found = solver.polynomials(text.commands(), written, list(map(text, numbers)))
+    declared = text.commands()
+    found = solver.polynomials(declared, written, list(map(text, numbers)))
     if isinstance(found, set):
-        return Law(ARITHMETIC, not_(and_(*(truths[place] for place in sorted(found)))))
+        # z3 is trusted for `unsat` alone, so it is asked again about just these.
+        again = solver.polynomials(declared, [written[place] for place in sorted(found)], [])
+        core = [truths[place] for place in sorted(found)] if isinstance(again, set) else truths
+        return Law(ARITHMETIC, not_(and_(*core)))
     kept = {x: value for x, value in model.atoms.items() if (x.op, x.sort) != ("product", REAL)}
     return Model(kept | dict(zip(numbers, found, strict=True))) if found else model

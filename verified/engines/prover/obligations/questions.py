@@ -195,9 +195,9 @@ class _Dialogue:
         written = [text(each) for each in told]
         needed = solver.core(text.commands(), written)
         solver.close()
-        text = Text(
-            self._is_whole, describe, hidden=lambda x: x.op != "product" and self.is_hidden(x)
-        )
+        # What z3 has shown of products is left out, so a second solver must see all of the terms.
+        is_linear = ARITHMETIC not in (name for k, name in enumerate(told.values()) if k in needed)
+        text = Text(self._is_whole, describe, lambda x: is_linear and self.is_hidden(x))
         for place, (test, name) in enumerate(told.items()):
             if place in needed and name != ARITHMETIC:
                 text.state([test], name)
