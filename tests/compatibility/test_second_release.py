@@ -16,7 +16,7 @@ STORED = Path(__file__).with_name("f0d49f9")
 def test_every_name_signature_flag_and_id_is_kept():
     released, now = json.loads((STORED / "interface.json").read_text()), interface()
     for name, parameters in released["signatures"].items():
-        public = [each for each in parameters if not each[0].startswith("_")]
+        public = [each for each in parameters if each[0] != "_pairwise"]
         assert name == "Verdict" or takes_every_old_call(public, now["signatures"][name]), name
     for command, flags in released["flags"].items():
         assert set(flags) <= set(now["flags"][command])

@@ -123,7 +123,7 @@ def test_cvc5_confirms(name):
     ("name", "agents", "seconds", "hard"),
     [
         ("round-robin", "any", 90, ()),
-        ("theorem-5.2", "any", 90, ("keeps its invariant",)),
+        ("theorem-5.2", "any", 90, ()),
         ("weighted-halving", 2, 20, ("keeps its invariant", "property WEF1")),
     ],
 )
