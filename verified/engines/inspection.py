@@ -25,7 +25,7 @@ from verified.model.properties import Property
 from verified.model.source import is_library, is_machinery, shown_path
 from verified.model.syntax import codes, definition
 
-_SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set", "STORE_GLOBAL": "global"}
+_SYNTAX = {"MATCH_CLASS": "isinstance", "BUILD_SET": "set"}
 _OF_STAND_INS = ("Exception", "TypeError", "AttributeError")
 """What catches the errors that a formula may raise where a bool would not."""
 _CONSTANTS = (int, str, bool, type(None), Fraction, Plain, Bundle, range)
@@ -129,10 +129,6 @@ def builds_sets(*roots: object) -> bool:
         or any("keys" in code.co_names for code in codes(each.__code__))
         for each in reachable(roots)
     )
-
-
-def rebinds_globals(*roots: object) -> bool:
-    return any(used == "global" for each in reachable(roots) for used, _ in _uses(each.__code__))
 
 
 def minds_identity(claim: Claim) -> bool:

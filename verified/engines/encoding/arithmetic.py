@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from verified.engines import utility_laws
 from verified.model.values import as_value, value_term
 from verified.terms import language as terms
 from verified.terms.language import TRUE, Term, and_, not_
@@ -15,7 +16,7 @@ def at_least(left: Any, right: Any) -> Term:
 
 
 def equal(left: Any, right: Any) -> Term:
-    return and_(at_least(left, right), at_least(right, left))
+    return utility_laws.equal(value_term(left), value_term(right))
 
 
 def either(test: Term, then: Any, otherwise: Any) -> Any:

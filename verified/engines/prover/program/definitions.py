@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import cache, partial, reduce
 from itertools import product
 from operator import add, is_
+from typing import TypeVar
 
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.statements import Setting
@@ -44,6 +45,7 @@ from verified.terms.language import (
 
 _ANY = Symbol("any number")()
 """No fact speaks of it, so what follows of it is true of every number."""
+_T = TypeVar("_T")
 _FEW = 12
 _NOTHING = ex.empty(NUMBERS)
 _SIZE = ex.size(_NOTHING)
@@ -424,11 +426,7 @@ def _few_values(term: Term) -> dict[int, Term] | None:
     if len(known) < len(parts):
         return None
     if term.op == "ite":
-        then, otherwise = known
-        return {
-            k: ite(term.args[0], then.get(k, FALSE), otherwise.get(k, FALSE))
-            for k in then | otherwise
-        }
+        return _chosen(term.args[0], *known)
     if term.op != "sum":
         return _combined(max if term.op == "max" else min, *known)
     found = {int(term.data[1]): TRUE}
@@ -487,10 +485,12 @@ def _options(term: Term) -> dict[Term, Term]:
     """What a choice may come to, and when it does."""
     if term.op != "ite":
         return {term: TRUE}
-    then, otherwise = map(_options, term.args[1:])
-    return {
-        x: ite(term.args[0], then.get(x, FALSE), otherwise.get(x, FALSE)) for x in then | otherwise
-    }
+    return _chosen(term.args[0], *map(_options, term.args[1:]))
+
+
+def _chosen(test: Term, then: dict[_T, Term], otherwise: dict[_T, Term]) -> dict[_T, Term]:
+    """When a choice has each outcome, given when its two arms do."""
+    return {x: ite(test, then.get(x, FALSE), otherwise.get(x, FALSE)) for x in then | otherwise}
 
 
 def _without_denominators(gap: Term) -> Term:
