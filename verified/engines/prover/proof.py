@@ -34,7 +34,7 @@ from verified.model.claims import Claim
 from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
-from verified.model.properties import Contiguous, InOrder
+from verified.model.properties import BlockBound, Contiguous, InOrder, Property
 from verified.model.source import shown_path
 from verified.terms import language as terms
 from verified.terms.language import FALSE, Symbol, Term, at_least, conjuncts
@@ -118,7 +118,7 @@ class Proof:
 
     def _find_lemmas(self, proving: bool) -> None:
         claim = self.claim
-        for lemma in claim.using if claim.block_bound is None and not claim.weighted else ():
+        for lemma in claim.using if not claim.weighted else ():
             if lemma in (*self.callers, claim):
                 circle = " -> ".join(each.id for each in (*self.callers, claim, lemma))
                 raise Undecided(f"the lemmas go round in a circle: {circle}")
@@ -134,29 +134,33 @@ class Proof:
                 raise Undecided(f"it uses {lemma.id}, which is not proved: {undecided}") from None
 
     def _lemma(self, lemma: Claim, cuts: bool, proving: bool) -> Proof | None:
-        """A proof for any line. If the lemma is true only of 0..m-1, its code is read instead."""
+        """A proof for any line, or else for 0..m-1. None if it cannot stand in for a call."""
         callers, bare = (*self.callers, self.claim), replace(lemma, ensures=lemma.properties)
         fresh = partial(
             Proof, agents=lemma.agents[0], goods=None, callers=callers, if_it_drags=self.if_it_drags
         )
-        if isinstance(lemma.algorithm, Subroutine) and not (
+        fits = isinstance(lemma.algorithm, Subroutine) and not (
             lemma.partial or lemma.weighted or lemma.always
-        ):
+        )
+        blocks = self.claim.block_bound is not None and lemma.block_bound is not None
+        for any_line in (True, False)[blocks:] if fits else ():
+            left_out = [Contiguous] * any_line + [InOrder] * cuts
             kept = tuple(
                 each
-                for each in lemma.properties
-                if each is not Contiguous and not (cuts and each is InOrder)
+                for each in lemma.ensures
+                if (blocks if isinstance(each, BlockBound) else isinstance(each, Property))
+                and each not in left_out
             )
             proof = fresh(
                 replace(lemma, ensures=kept), scripts=None if self.scripts is None else []
             )
             proof.setting = replace(proof.setting, functions=Symbol("functions", low=1)())
             proof._find_lemmas(proving)
-            if (program := claims.lemma(proof.context(), in_order=cuts)) is not None:
+            if program := claims.lemma(proof.context(), in_order=cuts, any_line=any_line):
                 proof.program = program
                 steps = tuple(dict.fromkeys(each.steps for each in callers))
                 used = tuple(map(id, proof.used))
-                key = lemma, cuts, self.scripts is None, steps, used, program_text(program)
+                key = lemma, kept, self.scripts is None, steps, used, program_text(program)
                 if proving and key in _proved:
                     return _proved[key]
                 with suppress(Open):

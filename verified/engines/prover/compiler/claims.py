@@ -124,15 +124,16 @@ def program(c: Context) -> Program:
     )
 
 
-def lemma(c: Context, *, in_order: bool) -> Program | None:
-    """The claim about a subroutine, for any agent and any line. None unless it returns bundles.
+def lemma(c: Context, *, in_order: bool, any_line: bool) -> Program | None:
+    """The claim about a subroutine, for any agent. None unless it returns bundles.
 
     If it is `in_order`, it has to cut the line, and its results are the places of the cuts.
     """
-    function, line = Symbol("agent", low=0), Symbol("line", GOODS, 0)
+    function, parameter = Symbol("agent", low=0), Symbol("line", GOODS, 0)
+    line = parameter() if any_line else all_goods(c).term
     designated = tuple(Symbol(f"designated[{k}]", low=0) for k in range(c.claim.designated))
     c.function = function()
-    goods, agents = Line(line(), Bundle), agents_of(c, c.function)
+    goods, agents = Line(line, Bundle), agents_of(c, c.function)
     requires = _scope(c, agents, goods, designated)
     c.assumed += [each.test for each in requires]
     try:
@@ -151,20 +152,20 @@ def lemma(c: Context, *, in_order: bool) -> Program | None:
             Assignment(Symbol(f"cut[{k}]", low=0), (), each) for k, each in enumerate(cuts)
         )
         for part, block in zip(
-            parts, library_rules.bundles_from(line(), tuple(cuts)).items, strict=True
+            parts, library_rules.bundles_from(line, tuple(cuts)).items, strict=True
         ):
             assert isinstance(block, Line)
             c.check(
                 ex.identical(part, block.term), "the bundles are blocks of the line, in its order"
             )
-        ends = [*(each.variable() for each in results), ex.size(line())]
+        ends = [*(each.variable() for each in results), ex.size(line)]
         whole = and_(*map(at_least, ends[1:], ends))
     else:
         results = tuple(
             Assignment(Symbol(f"bundle[{k}]", GOODS, 0), (), each) for k, each in enumerate(parts)
         )
-        whole = ex.partition(line(), [each.variable() for each in results])
-    bundles = library_rules.bundles_from(line(), tuple(each.variable() for each in results))
+        whole = ex.partition(line, [each.variable() for each in results])
+    bundles = library_rules.bundles_from(line, tuple(each.variable() for each in results))
     ensures = [
         Check(whole, _PARTITION, c.line),
         *properties(c, agents, Outcome(bundles, goods, _goods(designated))),
@@ -172,11 +173,13 @@ def lemma(c: Context, *, in_order: bool) -> Program | None:
     return Program(
         c.claim.id,
         c.definitions.setting,
-        (function, line, *designated),
+        (function, parameter, *designated),
         tuple(requires),
         c.block,
         results,
         tuple(ensures),
+        None if any_line else line,
+        c.claim.block_bound,
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 
 from verified.engines.prover.compiler import (
@@ -37,6 +37,7 @@ from verified.engines.prover.compiler.values import (
     Visitor,
     exists,
     exists_pair,
+    places,
     row,
     truth,
 )
@@ -47,7 +48,9 @@ from verified.engines.prover.program.statements import (
     Check,
     Each,
     Failure,
+    Program,
     Query,
+    statements_in,
 )
 from verified.model import (
     allocations,
@@ -74,6 +77,7 @@ RULES[primitives.case] = lambda c, /, name: attributes.nothing(c, name)
 RULES[notation.set_text] = lambda c, goods, /: RULES[str](c, containers.bundle(c, goods))
 
 UNIT = Number(terms.number(1, REAL), Kind.VALUE)
+_BLOCKS = "no query has more than {} blocks"
 
 
 def ask(c: Context, function: Value, goods: Value, /) -> Value:
@@ -84,8 +88,39 @@ def ask(c: Context, function: Value, goods: Value, /) -> Value:
     if not c.stating:
         c.emit(Query(number, line, c.line))
         if (most := c.claim.block_bound) is not None and line.high > most:
-            c.check(ex.at_most_blocks(line, most), f"no query has more than {most} blocks")
+            c.check(ex.at_most_blocks(line, most), _BLOCKS.format(most))
     return Number(ex.utility(line, number), Kind.VALUE)
+
+
+def _keeps_the_blocks(c: Context, lemmas: tuple[Program, ...], line: Term) -> bool:
+    """Whether a call is known to keep the bound on blocks, given the checks that this makes."""
+    most = c.claim.block_bound
+    if most is None or any(x.blocks is not None and x.blocks <= most for x in lemmas):
+        return True
+    if found := most > 0 and _asks_only_stretches(lemmas[0]):
+        ends = places(ex.size(line) + 1)
+        start, stop = ex.member_of(ends), ex.member_of(ends, "j")
+        few = ex.at_most_blocks(ex.window(line, start, stop), most)
+        c.check(ex.every(ends, start, ex.every(ends, stop, few)), _BLOCKS.format(most))
+    return found
+
+
+def _asks_only_stretches(lemma: Program) -> bool:
+    """Whether each query of it is about goods that stand side by side on the line that it gets."""
+
+    @cache
+    def is_a_stretch(line: Term) -> bool:
+        if line.op in ("window", "reverse", "ite"):
+            return all(is_a_stretch(each) for each in line.args if each.sort == GOODS)
+        return line.high <= 1 or line is lemma.parameters[1]()
+
+    return all(
+        is_a_stretch(each.goods)
+        if isinstance(each, Query)
+        else is_a_stretch(each.arguments[1]) and _asks_only_stretches(each.lemmas[0])
+        for each in statements_in(lemma.body)
+        if isinstance(each, Query | Call)
+    )
 
 
 @rule(oracle.Agent)
@@ -320,13 +355,14 @@ def subroutine(
     called: primitives.Subroutine[..., object], c: Context, /, *arguments: Value, **named: Value
 ) -> Value:
     """If lemmas about it are proved, the call is one statement, and only they tell of it."""
-    lemmas = () if named or c.stating or c.members else c.lemmas.get(id(called), ())
+    known = () if named or c.stating or c.members else c.lemmas.get(id(called), ())
     match arguments:
         case [Agent(Number(), Function(asker, [Number(function)])), Line(line, kind), *goods] if (
-            lemmas
+            (lemmas := tuple(each for each in known if each.only_line in (None, line)))
             and (asker, kind) == (ask, Bundle)
             and len(goods) + 2 == len(lemmas[0].parameters)
             and all(isinstance(each, Number) and each.kind is Kind.GOOD for each in goods)
+            and _keeps_the_blocks(c, lemmas, line)
         ):
             outputs = (each.variable for each in lemmas[0].results)
             results = tuple(

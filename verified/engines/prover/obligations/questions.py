@@ -31,9 +31,14 @@ _CROWDED = 600
 """A solver that has been told so much starts afresh on the next goal."""
 
 
+_Key = tuple[frozenset[Term] | None, bool]
+"""Whose values a solver hears of, with None for all; and whether it hears of no products."""
+
+
 class Effort(Enum):
     """How many stages of laws are tried, and how many laws, and how many fresh starts z3 gets."""
 
+    LEAST = 1, 400, 1
     USUAL = 2, 800, 2
     BRIEF = 4, 400, 1
     FULL = 5, 5000, 8
@@ -44,7 +49,7 @@ class Questions:
 
     def __init__(self, definitions: Definitions) -> None:
         self.definitions, self.instances = definitions, Instances(definitions)
-        self._dialogues: dict[tuple[frozenset[Term], bool], _Dialogue] = {}
+        self._dialogues: dict[_Key, _Dialogue] = {}
         self.calls = 0
         self.model: Model | None = None
         """The last model in which a goal was false, if the solver did not give up."""
@@ -75,19 +80,17 @@ class Questions:
         )
         own, count = functions_in(denial[-1]), self.definitions.setting.functions.constant
         # Most goals follow from what is known of their own agents, which is far less to search.
-        alone = (
-            count
-            and 0 < len(own) < count
-            and all(each.constant is not None for each in own)
-            and not watched
-        )
-        attempts = [((own, False), Effort.USUAL)] * bool(alone)
+        attempts: list[tuple[_Key, Effort]] = []
+        if not watched and not own:
+            attempts.append(((own, False), Effort.LEAST))
+        elif not watched and len(own) < (count or 0) and all(x.constant is not None for x in own):
+            attempts.append(((own, False), Effort.USUAL))
         # Products of whole numbers are first taken for unknowns, of which a few laws tell.
-        attempts += [((frozenset(), True), effort)] * any(
+        attempts += [((None, True), effort)] * any(
             map(multiplies, [*denial, *(each.body for each in place.facts)])
         )
         for key, (stages, most, starts) in [
-            (key, each.value) for key, each in (*attempts, ((frozenset(), False), effort))
+            (key, each.value) for key, each in (*attempts, ((None, False), effort))
         ]:
             dialogue = self._dialogues.get(key)
             # A fact of a later place need not be true here.
@@ -123,7 +126,7 @@ class Questions:
 class _Dialogue:
     """What one solver has been told. If it is about some `functions`, others are hidden."""
 
-    def __init__(self, instances: Instances, functions: frozenset[Term], linear: bool) -> None:
+    def __init__(self, instances: Instances, functions: frozenset[Term] | None, linear: bool) -> None:
         self._instances, self._functions, self._linear = instances, functions, linear
         self.text = Text(self._is_whole, hidden=self.is_hidden)
         self.solver = Conversation(whole=instances.setting.utilities.top is not None)
@@ -138,13 +141,13 @@ class _Dialogue:
     def is_hidden(self, term: Term) -> bool:
         if term.op == "product":
             return self._linear or term.sort != INT
-        if not self._functions or term.op not in ("nonnegative", "all"):
+        if self._functions is None or term.op not in ("nonnegative", "all"):
             return False
         own = functions_in(term)
         return (
             bool(own)
             and own.isdisjoint(self._functions)
-            and all(x.constant is not None for x in own)
+            and not (self._functions and any(x.constant is None for x in own))
         )
 
     def model(self, place: Place, denial: list[Term], search: Search, starts: int) -> Model | None:

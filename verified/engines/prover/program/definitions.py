@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache, partial, reduce
 from itertools import product
+from math import inf
 from operator import add, is_
 from typing import TypeVar
 
@@ -294,6 +295,9 @@ class Definitions:
                 return self.at(inner, start + place)
             case "reverse", [inner]:
                 return self.at(inner, self.size(inner) - 1 - place)
+            case "without", [inner, removed] if _holes(line) <= 4:
+                skips = and_(self.has(inner, removed), at_least(place, self._place(inner, removed)))
+                return self.at(inner, place + terms.count([self.decided(skips)]))
             case "ite", [test, then, otherwise]:
                 return ite(test, self.at(then, place), self.at(otherwise, place))
         return ex.element(line, place)
@@ -310,6 +314,10 @@ class Definitions:
                 return self._place(inner, member) - start
             case "reverse", [inner]:
                 return self.size(inner) - 1 - self._place(inner, member)
+            case "without", [inner, removed] if _holes(line) <= 4:
+                own = self._place(inner, member)
+                earlier = and_(self.has(inner, removed), less(self._place(inner, removed), own))
+                return own - terms.count([self.decided(earlier)])
             case "ite", [test, then, otherwise]:
                 return ite(test, self._place(then, member), self._place(otherwise, member))
         return ex.position(line, member)
@@ -405,6 +413,15 @@ class Definitions:
                 own = self.measure(ex.total(ex.empty(line.sort), member, part), self.unfold(line))
             found += terms.scaled(own, scale)
         return found
+
+
+@terms.remembered
+def _holes(line: Term) -> float:
+    """How many members were removed one by one, if the line is made of ranges."""
+    if line.op in ("apply", "sorted"):
+        return inf
+    inner = (_holes(each) for each in line.args if each.sort == line.sort)
+    return max(inner, default=0) + (line.op == "without")
 
 
 def applied(measure: Term, line: Term) -> Term:

@@ -180,6 +180,10 @@ class Program:
     body: Block
     results: tuple[Assignment, ...]
     ensures: tuple[Check, ...]
+    only_line: Term | None = None
+    """The line that a lemma is about, unless it is about any."""
+    blocks: int | None = None
+    """How many blocks a query of a lemma has at most, if its checks say so."""
 
 
 def blocks_in(statement: Statement) -> tuple[Block, ...]:
