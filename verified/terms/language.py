@@ -26,6 +26,9 @@ BINDERS = frozenset({"search", "all", "filter", "sorted", "least", "total"})
 remembered = lru_cache(1 << 16)
 """Paths share nearly all their terms, and ask for each many times."""
 
+_HUGE = 2**400
+"""Beyond this no bounds are kept, for Python cannot add a far larger int to `inf`."""
+
 _NONE: frozenset[Symbol] = frozenset()
 _serials = itertools.count()
 _terms: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
@@ -41,6 +44,10 @@ class Symbol:
     low: float = -inf
     high: float = inf
     """Bounds on its values, true of the real run wherever the symbol is used."""
+
+    def __post_init__(self) -> None:
+        if self.sort == INT:  # A solver is told of the bounds even where no run uses the symbol.
+            object.__setattr__(self, "high", max(self.low, self.high))
 
     def __call__(self, *arguments: Term) -> Term:
         return make("apply", self.sort, self, arguments)
@@ -59,7 +66,9 @@ class Term:
         self.rank = (-weight, data) if op == "value" else (1, next(_serials))
         self.constant: Any = data[1] if op == "sum" and not args else None
         """Its value if it is a number, else None."""
-        self.low, self.high = (-inf, inf) if sort in (REAL, BOOL) else _bounds(op, sort, data, args)
+        low, high = (-inf, inf) if sort in (REAL, BOOL) else _bounds(op, sort, data, args)
+        self.low: float = min(low, _HUGE) if low >= -_HUGE else -inf
+        self.high: float = max(high, -_HUGE) if high <= _HUGE else inf
         """Bounds on a whole number. A line has no member below `low`, and at most `high` many."""
         own = data[0] if op == "value" else None
         functions, loose = 0 if own is None else 1 << own, data + 1 if op == "bound" else 0
@@ -156,6 +165,8 @@ def _bounds(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> tuple[floa
     if op == "ite":
         return min(args[1].low, args[2].low), max(args[1].high, args[2].high)
     if op == "sum":
+        if args and max(map(abs, (*data[0], data[1]))) > _HUGE:
+            return -inf, inf
         ends = [sorted((k * a.low, k * a.high)) for k, a in zip(data[0], args, strict=True)]
         return data[1] + sum(low for low, _ in ends), data[1] + sum(high for _, high in ends)
     if op == "div":

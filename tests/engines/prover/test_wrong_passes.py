@@ -107,6 +107,15 @@ CASES = {
             case [_, *_]:
                 found = 1
     """,
+    "a range that is always empty has no member": """
+        rest = Bundle([g for g in goods if u([g]) > 1]) - [goods[0]]
+        found = any(10 // (k + len(rest)) > 0 for k in set(range(-len(rest))))
+    """,
+    "a tuple is joined with a tuple of itself": """
+        zeros, ones = (0,) * len(goods), (1,) * len(goods)
+        found = (zeros if u(goods) < 5 else (zeros, ones))[1][0]
+    """,
+    "a number is too large for a float": "found = len(goods) + 2**1024 - 2**1023 * 2",
     "a loop's state holds what is no good": """
         own = goods[:0]
         for _ in goods:
@@ -487,3 +496,54 @@ def test_a_lemma_is_proved_again_when_what_it_reads_has_changed():
     assert why_not(user) is None
     place = 1
     assert "which is not proved" in why_not(user)
+
+
+def test_lemmas_of_different_shapes_do_not_speak_of_one_call():
+    @v.subroutine
+    def cut(agent, line, good=None):
+        return (line[:0], line[:0], line) if good is None else (line, line[:0])
+
+    about = {"utilities": v.Additive, "identical": True}
+    last = v.Property("the last has all", lambda _, parts: len(parts[2]) == len(parts.goods))
+    lemmas = [
+        v.claim(agents=2, designated=1, ensures=v.InOrder, **about)(cut),
+        v.claim(agents=3, ensures=[v.InOrder, last], **about)(cut),
+    ]
+
+    @v.always(agents=2, utilities=v.Additive, using=lemmas, goods=range(1, 1000))
+    def user(agents, goods):
+        return agents[0].value(cut(agents[0], goods, goods[0])[0]) != 427
+
+    assert "the function returns true" in why_not(user)
+
+
+def halves(agent, line):
+    return line[: len(line) // 2], line[len(line) // 2 :]
+
+
+@pytest.mark.parametrize(
+    ("asked", "line", "most", "proved"),
+    [
+        (lambda line: line[1:], lambda goods: goods, 1, True),
+        (lambda line: line[1:], lambda goods: goods, 0, False),
+        (lambda line: line[:1] + line[60:], lambda goods: goods, 1, False),
+        (lambda line: line[1:], lambda goods: goods[:60] + goods[61:], 1, False),
+        (lambda line: line[1:], lambda goods: goods[:60] + goods[61:], 2, True),
+    ],
+)
+@pytest.mark.parametrize("own_bound", [[], [v.max_blocks(2)]])
+def test_the_queries_of_a_lemma_count_as_blocks(asked, line, most, proved, own_bound):
+    @v.subroutine
+    def cut(agent, goods):
+        agent.value(asked(goods))
+        return halves(agent, goods)
+
+    about = {"agents": 2, "utilities": v.Additive}
+    lemma = v.claim(identical=True, ensures=[v.InOrder, *own_bound], **about)(cut)
+
+    @v.claim(using=[lemma], ensures=v.max_blocks(most), **about)
+    def user(agents, goods):
+        cut(agents[0], line(goods))
+        return goods, []
+
+    assert why_not(user) is None if proved else f"more than {most} blocks" in why_not(user)

@@ -13,7 +13,7 @@ from verified.engines.prover import guessing, witnesses
 from verified.engines.prover.compiler import claims
 from verified.engines.prover.compiler.context import Context
 from verified.engines.prover.obligations import costs
-from verified.engines.prover.obligations.cases import branch_tests, cases_of
+from verified.engines.prover.obligations.cases import branch_tests, cases_of, outcomes
 from verified.engines.prover.obligations.costs import Costs
 from verified.engines.prover.obligations.generation import Fact, Obligation, Obligations, Place
 from verified.engines.prover.obligations.known import Known
@@ -274,20 +274,26 @@ class Proof:
         ):
             owed_here = owed.place.under(*case)
             self.questions = self._asking(owed_here) if self._cuts else self.plain
-            for goal in conjuncts(self.questions.definitions.unfold(owed.check.test)):
-                self.if_it_drags()
-                calls, shown = self.questions.calls, self.questions.shows(owed_here, goal, effort)
-                self.solver_calls += self.questions.calls - calls
-                if not shown:
+            for whole in conjuncts(self.questions.definitions.unfold(owed.check.test)):
+                shows = partial(self._follows, owed.check, scripts)
+                parts = outcomes(
+                    owed_here, whole, partial(shows, goal=FALSE, effort=Effort.NO_LAWS)
+                )
+                if not all(shows(place, goal, effort) for place, goal in parts):
                     return False
-                if self.scripts is not None and self.questions.script:
-                    scripts.append(
-                        (
-                            f"{self.claim.id}: {owed.check.what} ({owed.check.line})",
-                            self.questions.script(),
-                        )
-                    )
         return True
+
+    def _follows(
+        self, check: Check, scripts: list[tuple[str, str]], place: Place, goal: Term, effort: Effort
+    ) -> bool:
+        self.if_it_drags()
+        calls, shown = self.questions.calls, self.questions.shows(place, goal, effort)
+        self.solver_calls += self.questions.calls - calls
+        if shown and self.scripts is not None and self.questions.script:
+            scripts.append(
+                (f"{self.claim.id}: {check.what} ({check.line})", self.questions.script())
+            )
+        return shown
 
     def _asking(self, place: Place) -> Questions:
         """Questions in which what plainly follows at this place is taken for granted."""
@@ -342,8 +348,8 @@ _proved: dict[object, Proof] = {}
 """The lemmas that this process has proved. One is proved again if its program has changed."""
 
 
-def _sorts(lemma: Program) -> list[str]:
-    return [each.sort for each in (*lemma.parameters, *(x.variable for x in lemma.results))]
+def _sorts(lemma: Program) -> tuple[list[str], list[str]]:
+    return [x.sort for x in lemma.parameters], [x.variable.sort for x in lemma.results]
 
 
 def _includes(wide: UtilityClass, narrow: UtilityClass) -> bool:

@@ -19,9 +19,9 @@ from verified.engines.prover.compiler.values import (
     Reference,
     Unusable,
     Value,
+    parts_of,
     substituted,
     truth,
-    with_parts,
 )
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.definitions import Definitions
@@ -251,14 +251,7 @@ class Context:
     def contents(self, value: Value) -> Yields[Value]:
         """All that the heap holds for the value and its parts, just now."""
         yield (held := self.read(value))
-        parts: list[Value] = []
-
-        def noted(part: Value, _: str) -> Value:
-            parts.append(part)
-            return part
-
-        with_parts(held, noted, lambda term: term)
-        for part in parts:
+        for part in parts_of(held)[0]:
             yield from self.contents(part)
 
     def usable(self, value: Value) -> Value:

@@ -26,10 +26,12 @@ from verified.engines.prover.compiler.values import (
     Unusable,
     Value,
     exclusive,
+    is_free_in,
     is_places,
     is_whole,
     member_of,
     places,
+    renamed,
     substituted,
 )
 from verified.engines.prover.program import expressions as ex
@@ -95,6 +97,8 @@ def joined_sequences(test: Term, then: Sequence, otherwise: Sequence) -> Sequenc
         return Line(ite(test, one, other), then.kind)
     if then.kind not in (list, tuple):
         return None
+    if isinstance(then, Table) and _would_capture(then, test, otherwise):
+        then = renamed(then)
     if (
         isinstance(then, Table)
         and isinstance(otherwise, Table)
@@ -110,6 +114,10 @@ def joined_sequences(test: Term, then: Sequence, otherwise: Sequence) -> Sequenc
     filled = FALSE if lengths[0].high <= 0 else TRUE if lengths[1].high <= 0 else test
     item = join(filled, raw_item(then, place), raw_item(otherwise, place))
     return Table(places(ite(test, *lengths)), place, item, then.kind)
+
+
+def _would_capture(binder: Table | Family, test: Term, other: Value) -> bool:
+    return binder.member.data in test.placeholders or is_free_in(binder.member, other)
 
 
 def raw_length(sequence: Sequence) -> Term:
@@ -180,6 +188,7 @@ def _alike(test: Term, then: Value, otherwise: Value) -> Value | None:
             indices = zip(then.indices, otherwise.indices, strict=True)
             return Reference(then.address, tuple(ite(test, *each) for each in indices))
         case Family(), Family():
+            then = renamed(then) if _would_capture(then, test, otherwise) else then
             contents = substituted(otherwise.contents, otherwise.member, then.member)
             return Family(then.member, join(test, then.contents, contents))
         case Owned(), Owned():

@@ -32,6 +32,7 @@ from verified.engines.prover.compiler.values import (
     exclusive,
     exists_pair,
     guarded,
+    parts_of,
     places,
     with_parts,
 )
@@ -101,14 +102,7 @@ def _references(c: Context, value: Value, within: tuple[int, ...] = ()) -> Items
                 "a loop changes the lists within the lists of a comprehension; "
                 "use tuples or bundles"
             )
-    found: list[One | Many] = []
-
-    def visit(part: Value, _: str) -> Value:
-        found.extend(of(part))
-        return part
-
-    with_parts(value, visit, lambda term: term)
-    return tuple(found)
+    return tuple(each for part in parts_of(value)[0] for each in of(part))
 
 
 def _addresses(items: Items) -> set[int]:

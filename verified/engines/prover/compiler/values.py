@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
+from typing import TypeVar, cast
 
 from verified.engines.prover.program import expressions as ex
 from verified.model.bundle import Bundle
@@ -206,6 +207,8 @@ Value = (
     | Function | Iterator | Either | Unusable
 )  # fmt: skip
 
+_Binder = TypeVar("_Binder", bound=Table | Family)
+
 NONE = Constant(None)
 SETS = (set, frozenset)
 
@@ -364,21 +367,49 @@ def with_parts(
     return value
 
 
+def parts_of(value: Value) -> tuple[list[Value], list[Term]]:
+    """Its parts, and the terms that it holds beside those."""
+    parts, own = list[Value](), list[Term]()
+
+    def part(each: Value, _: str) -> Value:
+        parts.append(each)
+        return each
+
+    def term(each: Term) -> Term:
+        own.append(each)
+        return each
+
+    with_parts(value, part, term)
+    return parts, own
+
+
+def renamed(value: _Binder) -> _Binder:
+    """The same, with a new placeholder."""
+    own = value.member.data
+    fresh = terms.placeholder(own.name, own.low, own.high)
+    inner = (substituted(each, value.member, fresh) for each in parts_of(value)[0])
+    return cast(_Binder, with_parts(replace(value, member=fresh), lambda *_: next(inner), _same))
+
+
+def _same(term: Term) -> Term:
+    return term
+
+
+def is_free_in(placeholder: Term, value: Value) -> bool:
+    parts, own = parts_of(value)
+    binds = isinstance(value, Table | Family) and value.member is placeholder
+    return any(placeholder.data in each.placeholders for each in own) or (
+        not binds and any(is_free_in(placeholder, each) for each in parts)
+    )
+
+
 def substituted(value: Value, placeholder: Term, new: Term) -> Value:
     if placeholder is new:
         return value
-    if (
-        isinstance(value, Table | Family)
-        and value.member.data in placeholder.placeholders | new.placeholders
-    ):
-        own = (
-            value.member.data
-        )  # Its own placeholder is neither replaced, nor captures the new term.
-        fresh = terms.placeholder(own.name, own.low, own.high)
-        if isinstance(value, Table):
-            value = replace(value, member=fresh, item=substituted(value.item, value.member, fresh))
-        else:
-            value = Family(fresh, substituted(value.contents, value.member, fresh))
+    if isinstance(value, Table | Family) and value.member.data in (
+        placeholder.placeholders | new.placeholders
+    ):  # Its own placeholder is neither replaced, nor captures the new term.
+        value = renamed(value)
     return with_parts(
         value,
         lambda part, _: substituted(part, placeholder, new),

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 
+from verified.engines.prover.obligations.generation import Place
 from verified.engines.prover.obligations.known import Known, positive
 from verified.engines.prover.program.statements import (
     Branch,
@@ -16,7 +17,11 @@ from verified.engines.prover.program.statements import (
     Setting,
     statements_in,
 )
-from verified.terms.language import GOODS, INT, Term, not_
+from verified.terms.binders import rewritten
+from verified.terms.language import BINDERS, GOODS, INT, REAL, Term, not_, summands
+
+_CLOSED = BINDERS | {"witness", "probes"}
+_FEW_COUNTED = 20
 
 
 def branch_tests(program: Program, *, busy: bool) -> dict[Term, int]:
@@ -52,6 +57,41 @@ def cases_of(
         else:
             waiting += [(*case, test), (*case, not_(test))]
     return found
+
+
+def outcomes(
+    place: Place, goal: Term, is_ruled_out: Callable[[Place], bool]
+) -> Iterator[tuple[Place, Term]]:
+    """Cases in which a long count has no choice left, so that its equal parts cancel."""
+    test = next(_choices(goal, set()), None) if _is_a_long_count(goal) else None
+    if test is None:
+        yield place, goal
+        return
+    for arm, taken in ((1, test), (2, not_(test))):
+
+        def leaf(term: Term, _: int) -> Term | None:
+            if term.op == "ite" and term.args[0] is test:
+                return rewritten(term.args[arm], leaf)
+            return term if not term.args or term.op in _CLOSED else None
+
+        if not is_ruled_out(inner := place.under(taken)):
+            yield from outcomes(inner, rewritten(goal, leaf), is_ruled_out)
+
+
+def _is_a_long_count(goal: Term) -> bool:
+    atom = positive(goal)
+    parts = summands(atom.args[0])[0] if atom.op == "nonnegative" else ()
+    return sum(x.op == "ite" and x.high - x.low == 1 for _, x in parts) > _FEW_COUNTED
+
+
+def _choices(term: Term, seen: set[Term]) -> Iterator[Term]:
+    """The tests that choose among bundles or among their values."""
+    if term not in seen and term.op not in _CLOSED:
+        seen.add(term)
+        if term.op == "ite" and term.sort in (GOODS, REAL):
+            yield term.args[0]
+        for each in term.args:
+            yield from _choices(each, seen)
 
 
 def _undecided(goal: Term, tests: dict[Term, int], known: Known) -> Iterator[Term]:

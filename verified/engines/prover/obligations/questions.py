@@ -38,6 +38,7 @@ _Key = tuple[frozenset[Term] | None, bool]
 class Effort(Enum):
     """How many stages of laws are tried, and how many laws, and how many fresh starts z3 gets."""
 
+    NO_LAWS = 0, 0, 1
     LEAST = 1, 400, 1
     USUAL = 2, 800, 2
     BRIEF = 4, 400, 1
@@ -81,7 +82,7 @@ class Questions:
         own, count = functions_in(denial[-1]), self.definitions.setting.functions.constant
         # Most goals follow from what is known of their own agents, which is far less to search.
         attempts: list[tuple[_Key, Effort]] = []
-        if not watched and not own:
+        if not watched and not own and effort is not Effort.NO_LAWS:
             attempts.append(((own, False), Effort.LEAST))
         elif not watched and len(own) < (count or 0) and all(x.constant is not None for x in own):
             attempts.append(((own, False), Effort.USUAL))
@@ -126,7 +127,9 @@ class Questions:
 class _Dialogue:
     """What one solver has been told. If it is about some `functions`, others are hidden."""
 
-    def __init__(self, instances: Instances, functions: frozenset[Term] | None, linear: bool) -> None:
+    def __init__(
+        self, instances: Instances, functions: frozenset[Term] | None, linear: bool
+    ) -> None:
         self._instances, self._functions, self._linear = instances, functions, linear
         self.text = Text(self._is_whole, hidden=self.is_hidden)
         self.solver = Conversation(whole=instances.setting.utilities.top is not None)

@@ -159,8 +159,10 @@ class Call:
 
     def stated(self, lemma: Program, checks: Sequence[Check]) -> Iterator[Term]:
         """What a lemma requires or ensures, of this call."""
-        variables = (*lemma.parameters, *(each.variable for each in lemma.results))
-        pairs = zip(variables, self.arguments + self.results, strict=True)
+        pairs = [
+            *zip(lemma.parameters, self.arguments, strict=True),
+            *zip((each.variable for each in lemma.results), self.results, strict=True),
+        ]
         values = [Assignment(variable, (), value) for variable, value in pairs]
         return (assigned(each.test, values) for each in checks)
 
