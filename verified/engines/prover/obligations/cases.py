@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from math import inf
 
 from verified.engines.prover.obligations.generation import Place
 from verified.engines.prover.obligations.known import Known, positive
@@ -96,6 +95,7 @@ def _choices(term: Term, seen: set[Term]) -> Iterator[Term]:
 
 def _undecided(goal: Term, tests: dict[Term, int], known: Known) -> Iterator[Term]:
     """Those of the tests on which the lines of the goal, or their ends, still depend."""
+    setting = known.definitions.setting
 
     def among(test: Term) -> Iterator[Term]:
         if not (known.follows(test) or known.follows(not_(test))):
@@ -119,6 +119,6 @@ def _undecided(goal: Term, tests: dict[Term, int], known: Known) -> Iterator[Ter
             waiting += term.args[1:]
             yield from (
                 among(term.args[0])
-                if term.sort == GOODS or (term.sort == INT and term.high == inf)
+                if term.sort == GOODS or (term.sort == INT and term.high >= setting.goods.high - 1)
                 else ()
             )
