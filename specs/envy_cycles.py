@@ -17,10 +17,12 @@ theorem_5_1a = claim(
 
 theorem_5_1b = claim(
     id="theorem-5.1b",
-    about=f"Envy-cycle elimination by binary search, for utilities with k = {K} values",
+    about="Envy-cycle elimination by binary search, for utilities with k values",
     agents=range(2, 5),
-    utilities=k_valued(K),
-    ensures=[EF1, max_queries(lambda m, n: most_queries_by_runs(m, n, K))],
+    utilities=k_valued("k"),
+    parameters={"k": (1, None, int)},
+    checked_at={"k": K},
+    ensures=[EF1, max_queries(most_queries_by_runs)],
 )(run_by_run)
 
 LISTED = [

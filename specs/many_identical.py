@@ -101,12 +101,14 @@ def lemma_5_3_steps(agents: Sequence[Agent], goods: Bundle) -> bool:
 
 theorem_5_4 = claim(
     id="theorem-5.4",
-    about=f"Contiguous EF1 in polylogarithmically many queries, for integer values up to K = {TOP}",
+    about="Contiguous EF1 in polylogarithmically many queries, for integer values up to K",
     agents=range(2, 5),
-    utilities=integers_up_to(TOP),
+    utilities=integers_up_to("top"),
+    parameters={"top": (0, None, int)},
+    checked_at={"top": TOP},
     identical=True,
-    ensures=[EF1, Contiguous, max_queries(lambda m, n: most_queries(m, n, TOP))],
-)(partial(blocks_by_search, top=TOP))
+    ensures=[EF1, Contiguous, max_queries(most_queries)],
+)(blocks_by_search)
 
 # The proof says that an x which passes its test works, and that "such an x" exists. That can mean
 # one that works, which is true. So this is a gap and no erratum: only the literal reading fails.

@@ -43,6 +43,7 @@ from .model.classes import (
     integers_up_to as integers_up_to,
     k_valued as k_valued,
     subsets as subsets,
+    values_above as values_above,
 )
 from .model.conditions import (
     all_of as all_of,

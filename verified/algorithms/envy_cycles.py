@@ -1,6 +1,7 @@
 """Theorem 5.1: the envy-cycle elimination of Lipton, Markakis, Mossel and Saberi."""
 
 from collections.abc import Sequence
+from itertools import combinations, pairwise
 
 from verified import (
     EF1,
@@ -15,6 +16,7 @@ from verified import (
     invariant,
     partitions,
     search,
+    values_above,
 )
 from verified.algorithms.choosing import favourite
 
@@ -55,9 +57,7 @@ def most_queries_by_runs(m: int, n: int, k: int) -> int:
 
 
 def _rises_left(agents: Sequence[Agent], bundles: Allocation, goods: Bundle) -> int:
-    """How often a value can still rise, if it is 0, or that of all goods, or one in between."""
-    values = [(agent.value(each), agent.value(goods)) for agent in agents for each in bundles]
-    return sum([sum([value <= 0, value < top]) for value, top in values])
+    return sum(values_above(agent, each, goods) for agent in agents for each in bundles)
 
 
 def _until_a_value_rises(agents: Sequence[Agent], bundle: Bundle, rest: Bundle) -> int:
@@ -73,23 +73,60 @@ def _without_cycles(agents: Sequence[Agent], bundles: Allocation) -> tuple[Alloc
     Each agent who is still trading points at the best bundle that is still on offer, and the agents
     of a cycle take what they point at and leave. So nobody envies an agent who leaves last.
     """
-    traded, trading, chain = list(bundles), list(range(len(agents))), [0]
+    everybody = range(len(agents))
+    takes, wants, trading, chain = list(everybody), list(everybody), list(everybody), [0]
+
+    def likes(i: int, j: int, k: int) -> bool:
+        return agents[i].value(bundles[j]) >= agents[i].value(bundles[k])
+
+    def trades_are_fair() -> bool:
+        gone = [i for i in everybody if i not in trading]
+        return (
+            is_permutation(takes, len(agents))
+            and all_of(likes(i, takes[i], i) for i in everybody)
+            and all_of(likes(i, takes[i], takes[j]) for i in gone for j in trading)
+        )
+
+    def chain_points_on() -> bool:
+        return len(trading) == 1 or (
+            all_of(takes[i] == i for i in trading)
+            and all_of(i in trading for i in chain)
+            and all_of(wants[i] == j for i, j in pairwise(chain))
+            and all_of(likes(i, j, k) for i, j in pairwise(chain) for k in trading)
+        )
+
+    def steps_left() -> int:
+        return sum(2 - (i in chain) if i in trading else 0 for i in everybody)
+
     while len(trading) > 1:
+        invariant(lambda: len(trading) > 0 and len(chain) > 0, decreases=steps_left)
+        invariant(lambda: all_of(i in everybody for i in trading))
+        invariant(trades_are_fair)
+        invariant(chain_points_on)
         agent = chain[-1]
         offers = [agent, *(other for other in trading if other != agent)]
         wanted = offers[favourite(agents[agent], tuple(bundles[other] for other in offers))]
+        wants[agent] = wanted
         if wanted not in chain:
             chain.append(wanted)
             continue
         chain, cycle = chain[: chain.index(wanted)], chain[chain.index(wanted) :]
         if len(cycle) > 1:
             case("envy cycles: bundles are traded")
-        for taker, giver in zip(cycle, cycle[1:] + cycle[:1], strict=True):
-            traded[taker] = bundles[giver]
+        takes = [wants[i] if i in cycle else takes[i] for i in everybody]
         trading = [other for other in trading if other not in cycle] or [agent]
-        chain = chain or trading[:1]
-    return tuple(traded), trading[0]
+        chain = chain or [trading[0]]
+    return tuple(bundles[each] for each in takes), trading[0]
+
+
+def is_permutation(items: Sequence[int], count: int) -> bool:
+    return (
+        len(items) == count
+        and all_of(0 <= each < count for each in items)
+        and all_of(each in items for each in range(count))
+        and all_of(one != other for one, other in combinations(items, 2))
+    )
 
 
 def _replaced(bundles: Allocation, agent: int, bundle: Bundle) -> Allocation:
-    return (*bundles[:agent], bundle, *bundles[agent + 1 :])
+    return tuple(bundle if i == agent else each for i, each in enumerate(bundles))

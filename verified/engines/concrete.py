@@ -55,12 +55,18 @@ def _told(oracle: Oracle, goods: Iterable[int]) -> Fraction:
 
 
 def meets_assumptions(claim: Claim, instance: Instance) -> bool:
-    goods = Bundle(range(instance.goods))
+    claim, goods = claim.at(instance.parameters), Bundle(range(instance.goods))
     return evaluate(lambda: claim.assumed(agents_of(instance), goods, instance.designated))
 
 
 def in_scope(claim: Claim, instance: Instance) -> bool:
     """Whether the claim speaks of this instance."""
+    given = instance.parameters or claim.values
+    if [name for name, _ in given] != [each.name for each in claim.parameters] or not all(
+        each.allows(value) for each, (_, value) in zip(claim.parameters, given, strict=True)
+    ):
+        return False
+    claim = claim.at(given)
     return (
         len(instance.utilities) == claim.functions(instance.agents)
         and claim.applies_to(instance.goods)
@@ -117,6 +123,9 @@ def run(
     A choice that the instance does not record is left to the `dice`, or else is the first option.
     `backwards` turns round the order in which a set holds agents.
     """
+    if claim.parameters:
+        claim = claim.at(instance.parameters)
+        instance = replace(instance, parameters=claim.values)
     watched = _ConcreteRun(claim, instance, detailed, dice)
     allocation, broken = watched.execute(backwards)
     if watched.put_off or (allocation is not None and invariants.has_some(claim)):
@@ -160,7 +169,7 @@ def under_every_choice(claim: Claim, instance: Instance) -> Iterator[Trial]:
 
 def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
     """The allocation of a run, unjudged, and the function and the set of each query."""
-    watched = _ConcreteRun(claim, instance, detailed=False)
+    watched = _ConcreteRun(claim.at(instance.parameters), instance, detailed=False)
     allocation, _ = watched.execute()
     asked = {(f, key) for f, oracle in enumerate(watched.oracles) for key in oracle.answers}
     return allocation, asked

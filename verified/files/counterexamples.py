@@ -20,8 +20,8 @@ from verified.model.set_functions import (
     TableUtility,
 )
 
-FORMAT, WEIGHTED_FORMAT = 1, 2
-"""A reader of format 1 would pass over the weights, and so run another instance."""
+FORMAT, WEIGHTED_FORMAT, LATEST_FORMAT = 1, 2, 3
+"""An older reader would pass over the weights or the parameters, and so run another instance."""
 
 
 def save_counterexample(counterexample: Counterexample, path: PathLike) -> None:
@@ -35,7 +35,7 @@ def save_counterexample(counterexample: Counterexample, path: PathLike) -> None:
 def load_counterexample(path: PathLike) -> Counterexample:
     """Read a saved counterexample, or the first one in the output of `--json`."""
     document = Field(read_json(path), str(path))
-    document.require_format(WEIGHTED_FORMAT)
+    document.require_format(LATEST_FORMAT)
     if "results" in document:
         found = [r["counterexample"] for r in document["results"].items() if "counterexample" in r]
         document = found[0] if found else document.refuse("holds no counterexample")
@@ -47,14 +47,16 @@ def load_counterexample(path: PathLike) -> Counterexample:
 
 def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
     instance, allocation = counterexample.instance, counterexample.allocation
+    values = [[name, number_json(value)] for name, value in instance.parameters]
     return {
-        "format": WEIGHTED_FORMAT if instance.weights else FORMAT,
+        "format": LATEST_FORMAT if values else WEIGHTED_FORMAT if instance.weights else FORMAT,
         "claim": counterexample.claim,
         "source": counterexample.source,
         "agents": instance.agents,
         "goods": instance.goods,
         "utilities": [_utility_json(each) for each in instance.utilities],
         **({"weights": list(map(number_json, instance.weights))} if instance.weights else {}),
+        **({"parameters": values} if values else {}),
         "designated": list(instance.designated),
         "choices": list(instance.choices),
         "readings": [list(each) for each in counterexample.readings],
@@ -74,7 +76,7 @@ def counterexample_json(counterexample: Counterexample) -> dict[str, Any]:
 
 
 def counterexample_from(field: Field) -> Counterexample:
-    field.require_format(WEIGHTED_FORMAT)
+    field.require_format(LATEST_FORMAT)
     agents, goods = field["agents"].whole(1, MOST_AGENTS), field["goods"].whole(0, MOST_GOODS)
     utilities = tuple(_utility(each, goods) for each in field["utilities"].items())
     if len(utilities) not in (1, agents):
@@ -86,13 +88,15 @@ def counterexample_from(field: Field) -> Counterexample:
     )
     if any(each <= 0 for each in weights):
         field["weights"].refuse("must be positive")
+    pairs = (each.items(2) for each in field.optional_items("parameters"))
+    values = tuple((name.text(), value.number()) for name, value in pairs)
     allocation = None
     if "allocation" in field:
         bundles = field["allocation"].items(agents)
         allocation = tuple(Bundle(g.whole(0, goods - 1) for g in b.items()) for b in bundles)
     return Counterexample(
         field["claim"].text(),
-        Instance(agents, goods, utilities, designated, choices, weights),
+        Instance(agents, goods, utilities, designated, choices, weights, values),
         allocation,
         field["failed"].text(),
         tuple(line.text() for line in field.optional_items("explanation")),

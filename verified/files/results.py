@@ -21,8 +21,8 @@ _COUNTS = (
     "solver_calls",
     "cross_checked",
 )
-_TEXTS = ("scope", "reason", "beyond")
-_NAMES = ("unreached", "rests_on", "untested")
+_TEXTS = ("scope", "reason", "beyond", "parameters")
+_NAMES = ("unreached", "rests_on", "untested", "guessed")
 
 
 def results_json(results: Iterable[Result]) -> dict[str, Any]:

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError, dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from verified.model.bundle import Bundle
-from verified.model.classes import UtilityClass, whole_number
+from verified.model.classes import UtilityClass, whole_number, with_limit
 from verified.model.conditions import all_of
 from verified.model.errors import InputError
 from verified.model.observer import current
 from verified.model.oracle import Agent
+from verified.model.parameters import Parameter, Values, given, parameters_from
 from verified.model.primitives import Subroutine
-from verified.model.properties import BlockBound, Guarantee, Property, QueryBound
+from verified.model.properties import BlockBound, Guarantee, Property, QueryBound, with_values
 from verified.model.source import caller_module, is_library_file
 
 Algorithm = Callable[..., Any]
@@ -41,6 +45,9 @@ class Claim:
     partial: bool = False
     always: bool = False
     """Whether the code returns a truth, and no allocation."""
+    parameters: tuple[Parameter, ...] = ()
+    values: Values = ()
+    """What the parameters are in the functions and the class above."""
     stated_in: str = field(init=False, compare=False, repr=False, default_factory=caller_module)
     """The module that made this claim, as against those that import it."""
 
@@ -55,6 +62,16 @@ class Claim:
     def pytestmark(self) -> list[Any]:
         """Marks such as `pytest.mark.skip`, from above `@claim` and from below it."""
         return list(vars(self).get("_marks") or getattr(self.algorithm, "pytestmark", ()))
+
+    def at(self, values: Values) -> Claim:
+        """The claim with other values of its parameters."""
+        return self if not values or values == self.values else _at(self, values)
+
+    @property
+    def checked_at(self) -> list[Values]:
+        """The values at which the engines check it that need numbers."""
+        own = ([(x.name, value) for value in x.checked_at] for x in self.parameters)
+        return list(product(*own))
 
     def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
         read = current.get().read
@@ -88,7 +105,8 @@ class Claim:
 
     @property
     def scope(self) -> str:
-        return f"all {self.utilities.name} utilities" + " and all weights" * self.weighted
+        own = "".join(f", for {x}" for _, x in self.values if isinstance(x, Parameter))
+        return f"all {self.utilities.name} utilities" + " and all weights" * self.weighted + own
 
     @property
     def properties(self) -> tuple[Property, ...]:
@@ -104,6 +122,26 @@ class Claim:
     @property
     def block_bound(self) -> int | None:
         return min((b.blocks for b in self.ensures if isinstance(b, BlockBound)), default=None)
+
+
+@lru_cache(256)
+def _at(general: Claim, values: Values) -> Claim:
+    passed = tuple(
+        (name, int(value) if each.whole and isinstance(value, Fraction) else value)
+        for each, (name, value) in zip(general.parameters, values, strict=True)
+    )
+    utilities = general.utilities
+    if utilities._limit is not None:
+        limit = dict(passed)[utilities._limit]
+        utilities = with_limit(utilities, limit.name if isinstance(limit, Parameter) else limit)
+    return replace(
+        general,
+        algorithm=given(general.algorithm, passed),
+        ensures=tuple(with_values(each, passed) for each in general.ensures),
+        assuming=tuple(given(each, passed) for each in general.assuming),
+        utilities=utilities,
+        values=values,
+    )
 
 
 def _mark(marked: Claim, name: str, value: Any) -> None:
@@ -130,6 +168,8 @@ def claim(
     about: str | None = None,
     weighted: bool = False,
     partial: bool = False,
+    parameters: Mapping[str, tuple[Any, ...] | range] | None = None,
+    checked_at: Mapping[str, Any] | None = None,
 ) -> Callable[[Algorithm], Claim]:
     """State what `algorithm(agents, goods)` ensures. docs/claims.md describes each argument."""
     if not isinstance(utilities, UtilityClass):
@@ -141,6 +181,14 @@ def claim(
     agent_range = as_range("agents", agents, 1)
     goods_range = None if goods is None else as_range("goods", goods, 0)
     whole_number("designated", designated, 0)
+    ranges = parameters_from(parameters or {}, checked_at or {})
+    first = tuple((each.name, each.checked_at[0]) for each in ranges)
+    limits = {x.name for x in ranges if x.whole and x.low >= (utilities.distinct is not None)}
+    if utilities._limit not in (None, *limits):
+        raise InputError(
+            f"{utilities.name} utilities need a whole parameter, as in "
+            f'parameters={{"{utilities._limit}": (1, None, int)}}'
+        )
 
     def decorate(algorithm: Algorithm) -> Claim:
         if isinstance(algorithm, Claim):
@@ -148,9 +196,11 @@ def claim(
                 f"{algorithm.id} is a claim already; for a second claim on the same code, "
                 f"write `other = claim(..., id='other')({algorithm.__name__}.algorithm)`"
             )
-        _require_signature(algorithm, 2 + designated)
+        _require_signature(algorithm, 2 + designated, first)
         if isinstance(algorithm, Subroutine) and not identical:
             raise InputError("a subroutine takes one agent, so its claim needs identical=True")
+        if isinstance(algorithm, Subroutine) and ranges:
+            raise InputError("a claim about a subroutine cannot have parameters")
         summary = (inspect.getdoc(algorithm) or "").partition("\n")[0]
         return Claim(
             id=id or getattr(algorithm, "__name__", "claim"),
@@ -167,7 +217,8 @@ def claim(
             using=lemmas,
             weighted=weighted,
             partial=partial,
-        )
+            parameters=ranges,
+        ).at(first)
 
     return decorate
 
@@ -185,6 +236,8 @@ def always(
     id: str | None = None,
     about: str | None = None,
     weighted: bool = False,
+    parameters: Mapping[str, tuple[Any, ...] | range] | None = None,
+    checked_at: Mapping[str, Any] | None = None,
 ) -> Callable[[Algorithm], Claim]:
     """State that `function(agents, goods)` returns true on every instance."""
     stated = claim(**locals(), ensures=())
@@ -211,7 +264,7 @@ def _listed(name: str, given: Any, kind: Any, wanted: str) -> tuple[Any, ...]:
     return listed
 
 
-def _require_signature(algorithm: Algorithm, count: int) -> None:
+def _require_signature(algorithm: Algorithm, count: int, values: Values) -> None:
     if not callable(algorithm):
         raise InputError(f"a claim is about a function, not {algorithm!r}")
     try:
@@ -219,7 +272,7 @@ def _require_signature(algorithm: Algorithm, count: int) -> None:
     except ValueError:
         return
     try:
-        signature.bind(*range(count))
+        signature.bind(*range(count), **{k: x for k, x in values if k in signature.parameters})
     except TypeError:
         extra = f" and {count - 2} designated goods" if count > 2 else ""
         name = getattr(algorithm, "__name__", "the algorithm")

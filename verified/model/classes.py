@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -34,6 +34,8 @@ class UtilityClass:
     by_size: bool = False
     """Whether a larger set is always worth at least as much as a smaller one."""
     axioms: tuple[Axiom, ...] = ()
+    _limit: str | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """The parameter of a claim that sets `top` or `distinct`."""
 
     def where(self, name: str, axiom: Axiom) -> UtilityClass:
         """The functions of this class for which `axiom(agent, goods)` holds."""
@@ -121,14 +123,38 @@ LargerPreferred = UtilityClass("larger-preferred", by_size=True)
 Unrestricted = UtilityClass("unrestricted", sign=0)
 
 
-def k_valued(k: int) -> UtilityClass:
-    """Monotone functions that take at most k values, 0 among them (Theorem 5.1)."""
+def k_valued(k: int | str) -> UtilityClass:
+    """Monotone functions that take at most k values, 0 among them (Theorem 5.1).
+
+    Here and below, a string is the name of a parameter of the claim.
+    """
+    if isinstance(k, str):
+        return UtilityClass(f"{k}-valued monotone", distinct=1, _limit=k)
     return UtilityClass(f"{whole_number('k', k, 1)}-valued monotone", distinct=k)
 
 
-def integers_up_to(top: int) -> UtilityClass:
+def integers_up_to(top: int | str) -> UtilityClass:
     """Monotone functions with values in 0..top (Theorem 5.4)."""
+    if isinstance(top, str):
+        return UtilityClass(f"monotone in 0..{top}", top=0, _limit=top)
     return UtilityClass(f"monotone in 0..{whole_number('top', top, 0)}", top=top)
+
+
+def with_limit(utilities: UtilityClass, limit: int | str) -> UtilityClass:
+    made = (integers_up_to if utilities.distinct is None else k_valued)(limit)
+    name = utilities.name if utilities.axioms else made.name
+    return replace(made, name=name, axioms=utilities.axioms, _limit=utilities._limit)
+
+
+def values_above(agent: Agent, bundle: Bundle, goods: Bundle) -> int:
+    """How many values the agent has for sets of goods, beyond that of the bundle.
+
+    It is for statements, such as a `decreases`: it looks at all 2^m sets.
+    """
+    own, values = agent.value(bundle), list(map(agent.value, subsets(goods)))
+    if all(isinstance(each, Fraction) for each in values):
+        return len({each for each in values if each > own})
+    return sum(all_of([x > own, *(x != y for y in values[:k])]) for k, x in enumerate(values))
 
 
 def whole_number(name: str, number: object, least: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from itertools import permutations
@@ -23,6 +24,7 @@ from verified.model.conditions import (
 from verified.model.errors import InputError, Undecided
 from verified.model.observer import as_it_is_run
 from verified.model.oracle import Agent
+from verified.model.parameters import Values, given
 from verified.model.source import describe_error
 
 
@@ -87,15 +89,35 @@ class Property:
     @staticmethod
     def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
         """Every agent is `content(agent, own, other)` with the bundle of every other agent."""
+        return Property(name, partial(_of_each_pair, content))
 
-        def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
-            judged = as_it_is_run(content)
-            return all_of(
-                labelled(f"agent {i} envies agent {j}", judged(agents[i], bundles[i], bundles[j]))
-                for i, j in bundles._pairs(len(agents))
-            )
 
-        return Property(name, holds)
+def _of_each_pair(content: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome) -> bool:
+    judged = as_it_is_run(content)
+    return all_of(
+        labelled(f"agent {i} envies agent {j}", judged(agents[i], bundles[i], bundles[j]))
+        for i, j in bundles._pairs(len(agents))
+    )
+
+
+def with_values(guarantee: Guarantee, values: Values) -> Guarantee:
+    """The same, in which each function of the user's is given the parameters that it names."""
+
+    def of(function: Callable[..., Any]) -> Callable[..., Any]:
+        if isinstance(function, partial) and function.func in (
+            with_a_list_of_its_own,
+            _of_each_pair,
+        ):
+            inner = of(function.args[0])
+            return function if inner is function.args[0] else partial(function.func, inner)
+        return given(function, values)
+
+    if isinstance(guarantee, QueryBound):
+        return QueryBound(of(guarantee.bound))
+    if isinstance(guarantee, Property) and (holds := of(guarantee.holds)) is not guarantee.holds:
+        guarantee = copy(guarantee)
+        object.__setattr__(guarantee, "holds", holds)
+    return guarantee
 
 
 def for_goods(notion: Property, otherwise: str) -> Property:
@@ -117,7 +139,7 @@ def require_meaning(notion: Property, utilities: UtilityClass) -> None:
 
 
 def with_a_list_of_its_own(
-    holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome
+    holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome, /, **parameters: Any
 ) -> bool:
     if type(bundles) is not Outcome or isinstance(next(iter(bundles), None), list | set):
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
@@ -126,7 +148,7 @@ def with_a_list_of_its_own(
             getattr(given, "goods", None),
             getattr(given, "designated", ()),
         )
-    return as_it_is_run(holds)(list(agents), bundles)
+    return as_it_is_run(holds)(list(agents), bundles, **parameters)
 
 
 def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
@@ -193,7 +215,7 @@ class BlockBound:
     name = "block bound"
 
 
-def max_queries(bound: Callable[[int, int], int] | int) -> QueryBound:
+def max_queries(bound: Callable[..., int] | int) -> QueryBound:
     """At most `bound(m, n)` queries are asked, on m goods and n agents."""
     if callable(bound):
         return QueryBound(bound)

@@ -47,6 +47,8 @@ class Instance:
     """The option taken at each call of `choose`, or of `best_allocation`."""
     weights: tuple[Fraction, ...] = ()
     """One for each agent, if the claim is weighted."""
+    parameters: tuple[tuple[str, Fraction], ...] = ()
+    """The values of those that the claim has."""
 
     def utility_of(self, agent: int) -> StoredUtility:
         return self.utilities[agent % len(self.utilities)]
@@ -111,6 +113,10 @@ class Result:
     """How far a search for counterexamples went past these sizes."""
     scripts: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
     """Only while evidence is being made: what the run showed, each with its name."""
+    parameters: str | None = None
+    """The values of the claim's parameters, unless the result is about all."""
+    guessed: tuple[str, ...] | None = field(default=None, compare=False)
+    """The invariants that a proof has guessed and used, each with the line of its loop."""
 
 
 def overall(results: Iterable[Result]) -> Verdict:

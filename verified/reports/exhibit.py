@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from verified.model.bundle import Bundle, from_mask
 from verified.model.notation import counted, set_text
+from verified.model.parameters import values_text
 from verified.model.properties import Outcome
 from verified.model.results import Counterexample, Instance
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility
@@ -35,6 +36,8 @@ def exhibit(found: Counterexample) -> Exhibit:
         notes.append(f"Only {MOST_COLUMNS} of {len(table[0]) - 1:,} columns; --save has them all.")
         table = [row[: MOST_COLUMNS + 1] for row in table]
     facts = [f"{name}: {how}" for name, how in found.readings]
+    if instance.parameters:
+        facts.append(f"Parameters: {values_text(instance.parameters)}")
     if instance.weights:
         facts.append(f"Weights: {', '.join(f'w{i} = {w}' for i, w in enumerate(instance.weights))}")
     if instance.designated:

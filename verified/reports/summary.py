@@ -71,7 +71,7 @@ class Summary:
         """For each engine, the sizes that it settled."""
         several = len({result.agents for result in self.results}) > 1
         return [
-            f"{engine} {_sizes(results, several, self.every_m)}"
+            f"{engine} {_sizes(results, several, self.every_m)}{_parameters(results)}"
             for engine, results in self.by_engine.items()
         ]
 
@@ -151,6 +151,15 @@ class Summary:
         return self.claim, self.about, self.verdict_text, "; ".join(self.scopes), self.queries_text
 
 
+def _parameters(results: Sequence[Result]) -> str:
+    tried = dict.fromkeys(each.parameters for each in results if each.parameters)
+    return (
+        f", with {' or '.join(tried)}"
+        if tried and results[-1].verdict is not Verdict.REFUTED
+        else ""
+    )
+
+
 def _never(results: Iterable[Result]) -> list[str]:
     lists = [result.unreached for result in results if result.unreached is not None]
     return [name for name in lists[0] if all(name in each for each in lists)] if lists else []
@@ -161,7 +170,9 @@ def _sizes(results: Sequence[Result], several: bool, every_m: str) -> str:
     if last.verdict is Verdict.REFUTED:
         goods = last.counterexample.instance.goods if last.counterexample else last.goods
         return f"fails at m = {goods}" + (f", n = {last.agents}" if several else "")
-    settled = [each for each in results if each.verdict is not Verdict.UNKNOWN]
+    # A size has a result for each value of the parameters, and is settled only if all of them are.
+    unsettled = {(r.agents, r.goods) for r in results if r.verdict is Verdict.UNKNOWN}
+    settled = [each for each in results if (each.agents, each.goods) not in unsettled]
     covered, vacuous = (
         _spans([r for r in settled if (r.verdict is Verdict.VACUOUS) == empty], several, every_m)
         for empty in (False, True)
@@ -174,7 +185,7 @@ def _spans(results: Sequence[Result], several: bool, every_m: str) -> str:
     if any(each.agents is None for each in results):
         return f"{every_m}, every n"
     for agents in sorted({each.agents or 0 for each in results}):
-        sizes = [r.goods for r in results if r.agents == agents and r.goods is not None]
+        sizes = sorted({r.goods for r in results if r.agents == agents and r.goods is not None})
         spans.setdefault(f"m = {span_text(sizes)}" if sizes else every_m, []).append(agents)
     return ", ".join(
         span + (f" (n = {span_text(n)})" if several else "") for span, n in spans.items()

@@ -48,7 +48,18 @@ class ClusterPool:
         job = self._jobs[task.job]
         jobs = (each for each in self._jobs.values() if each.found is job.found)
         scopes = tuple(
-            (each.engine, *each.size, each.levels, each.seed, None, each.evidence) for each in jobs
+            (
+                each.engine,
+                *each.size,
+                each.levels,
+                each.seed,
+                None,
+                each.evidence,
+                None,
+                0,
+                each.values,
+            )
+            for each in jobs
         )
         parcel = Parcel(library_digest(), job.found.claim.id, job.found.files, scopes)
         # A slot keeps to one worker where it can, for the sake of that worker's caches.

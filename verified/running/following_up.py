@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from verified.model.claims import Claim
 from verified.model.errors import InputError
@@ -68,7 +69,9 @@ def _search(series: Series, results: list[Result], further: bool) -> list[Job]:
     most = MOST_GOODS if further else last.goods or 0
     counts = sorted({job.agents for job in series})
     ends = dict.fromkeys([counts[0], counts[-1]] if least <= most else [])
-    return [Job(last.found, SEARCH, n, most, seed=last.seed, least=least) for n in ends]
+    values = dict.fromkeys(job.values for job in series)
+    searched = partial(Job, last.found, SEARCH, goods=most, seed=last.seed, least=least)
+    return [searched(agents=n, values=x) for n in ends for x in values]
 
 
 def _merged(first: list[Result], more: list[Result]) -> list[Result]:

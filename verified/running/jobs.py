@@ -18,6 +18,7 @@ from verified.model.decimals import READ_AS_DECIMALS, Met
 from verified.model.errors import SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.lower_bounds import LowerBound
+from verified.model.parameters import Values, values_text
 from verified.model.properties import BlockBound, QueryBound
 from verified.model.results import ALL_REAL, ANY, Counterexample, Instance, Result, Verdict
 from verified.running import catalogue
@@ -65,10 +66,18 @@ class Job:
     """The one instance that is checked."""
     least: int = 0
     """The fewest goods that a search tries."""
+    values: Values = ()
+    """Those of the claim's parameters, unless the job is about all."""
+
+    def __post_init__(self) -> None:
+        if isinstance(claim := self.found.claim, Claim) and self.values:
+            object.__setattr__(self, "found", replace(self.found, claim=claim.at(self.values)))
 
     @property
     def key(self) -> str:
-        return repr((self.found.claim.id, self.engine, *self.size, self.levels, self.seed))
+        return repr(
+            (self.found.claim.id, self.engine, *self.size, self.levels, self.seed, *self.values)
+        )
 
     @property
     def size(self) -> tuple[int, int | None]:
@@ -279,6 +288,7 @@ def conclude(job: Job, slices: list[Slice]) -> Result:
     seconds = sum(each.seconds for each in slices)
     if isinstance(job.found.claim, Claim) and job.found.claim.always:
         result = replace(result, max_queries=None, max_blocks=None)
+    result = replace(result, parameters=values_text(job.values) or None)
     return replace(result, counterexample=found, seconds=seconds, untested=_untested(job, result))
 
 

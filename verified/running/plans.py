@@ -17,6 +17,7 @@ from verified.model.named_values import Valuations
 from verified.model.names import nearest
 from verified.model.notation import span_text
 from verified.model.observer import INVARIANT
+from verified.model.parameters import Values
 from verified.model.properties import require_meaning
 from verified.model.results import ANY, MOST_AGENTS, MOST_GOODS, Instance
 from verified.model.set_functions import AdditiveUtility, TableUtility
@@ -79,7 +80,7 @@ def instance_plan(found: Found, table: Valuations) -> list[Job]:
     if table.weights and not claim.weighted:
         raise InputError(f"the table has entitlements, but {claim.id} is not `weighted=True`")
     instance = Instance(count, goods, tuple(utilities), weights=tuple(table.weights))
-    return [Job(found, INSTANCE, count, goods, on=instance)]
+    return [Job(found, INSTANCE, count, goods, on=instance, values=x) for x in _values(found)]
 
 
 def _recast(utility: Any, goods: int, claim: Claim) -> Any:
@@ -133,7 +134,12 @@ def _series(
 ) -> list[Job]:
     sizes = sorted((m, n) for n, goods in wanted.items() for m in goods)
     sizes = [(m, n) for m, n in sizes if found.claim.applies_to(m)] or sizes[-1:]
-    return [Job(found, engine, n, m, levels, seed) for m, n in sizes]
+    values = [()] if engine == "merged" else _values(found)
+    return [Job(found, engine, n, m, levels, seed, values=x) for m, n in sizes for x in values]
+
+
+def _values(found: Found) -> list[Values]:
+    return found.claim.checked_at if isinstance(found.claim, Claim) else [()]
 
 
 def _engine(found: Found, engine: str | None) -> str:

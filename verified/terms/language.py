@@ -149,8 +149,8 @@ def _bounds(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> tuple[floa
     if sort in (GOODS, NUMBERS):
         low, most = _extent(op, args)
         return 0 if sort == GOODS else low, max(most, 0)
-    if op in ("size", "position", "log"):
-        return 0, inf if op == "log" else args[0].high
+    if op in ("size", "position", "log", "values_above"):
+        return 0, args[0].high if op in ("size", "position") else inf
     if op in ("element", "least", "witness"):
         return 0 if op == "witness" and args[0].args[0].low >= 0 else min(args[0].low, 0), inf
     if op == "remainder" and args[1].low > 0:
@@ -160,6 +160,8 @@ def _bounds(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> tuple[floa
     if op in ("max", "min"):
         pick = max if op == "max" else min
         return pick(args[0].low, args[1].low), pick(args[0].high, args[1].high)
+    if op == "total":
+        return 0 if args[1].low >= 0 else -inf, inf
     if op == "search":
         return args[0].low, max(args[0].high, args[1].high)
     if op == "ite":

@@ -19,7 +19,7 @@ from verified.terms import language as terms
 from verified.terms.language import GOODS, INT, NUMBERS, Symbol, number
 
 CLASSES = [v.Additive, v.Monotone, v.Binary, v.LargerPreferred, v.Chores, v.Mixed]
-CLASSES += [v.integers_up_to(3)]
+CLASSES += [v.integers_up_to(3), v.k_valued(2)]
 
 
 class Terms:
@@ -37,6 +37,8 @@ class Terms:
         if self.setting.goods.constant is None:
             values[self.setting.goods.data] = goods
         given = {symbol: lambda value=value: value for symbol, value in values.items()}
+        self.table, entries = Symbol("table"), dice.choice([[2, 0, 1], [1, 1, 2], [0, 1, 5]])
+        given[self.table] = lambda place: entries[place % 3]
         self.value = Evaluator(drawn_instance(claim, 2, goods, dice), given)
 
     def one_of(self, depth, leaves, *others):
@@ -103,6 +105,23 @@ class Terms:
         total = self.bound(ex.total, self.dice.choice([line, numbers]), lambda x: x + self.whole(0))
         return self.dice.choice([self.worth(line), self.worth(line), ex.size(line), total])
 
+    def sums(self):
+        """Sums within sums, one of which reads a table that may or may not be a permutation."""
+        places = ex.interval(NUMBERS, number(0), number(3))
+
+        def nested(at):
+            def inner(i):
+                return self.bound(ex.total, places, lambda j: terms.larger(i, at(j) + self.whole(0)))
+
+            return self.bound(ex.total, places, inner)
+
+        def order(total):
+            return self.table if self.dice.random() < 0.5 else None
+
+        counted = ex.size(self.bound(ex.filtered, places, self.test_of))
+        gap = nested(lambda j: j) - self.dice.choice([nested(self.table), counted])
+        return laws.term_by_term(places, gap, order)
+
     def laws(self):
         """Those of the terms as they are written, and as they are unfolded."""
         setting, line, whole = self.setting, self.line, self.whole
@@ -136,6 +155,9 @@ class Terms:
         yield laws.additive(setting, measure, line(1), [line(1), line(1)])
         yield laws.next_member(setting, measure, line(), whole(0), whole(0))
         yield laws.one_by_one(setting, measure, line(), range(self.dice.randrange(7)))
+        yield laws.of_two_ranks(*(ex.values_above(line(1), whole(0)) for _ in range(2)))
+        yield from laws.about(setting, ex.values_above(line(1), number(0)))
+        yield self.sums()
         yield laws.of_two_multiples(whole(0), whole(0), whole(0))
 
 

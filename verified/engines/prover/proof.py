@@ -13,12 +13,13 @@ from verified.engines.prover import guessing, witnesses
 from verified.engines.prover.compiler import claims
 from verified.engines.prover.compiler.context import Context
 from verified.engines.prover.obligations import costs
-from verified.engines.prover.obligations.cases import branch_tests, cases_of, outcomes
+from verified.engines.prover.obligations.cases import branch_tests, cases_of, outcomes, parts_of
 from verified.engines.prover.obligations.costs import Costs
 from verified.engines.prover.obligations.generation import Fact, Obligation, Obligations, Place
+from verified.engines.prover.obligations.instances import Effort
 from verified.engines.prover.obligations.known import Known
 from verified.engines.prover.obligations.models import Model
-from verified.engines.prover.obligations.questions import Effort, Questions
+from verified.engines.prover.obligations.questions import Questions
 from verified.engines.prover.program.definitions import Definitions
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import (
@@ -37,7 +38,7 @@ from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Contiguous, InOrder, Property
 from verified.model.source import shown_path
 from verified.terms import language as terms
-from verified.terms.language import FALSE, Symbol, Term, at_least, conjuncts
+from verified.terms.language import FALSE, Symbol, Term, at_least
 
 _MOST_CASES, _MOST_COUNTED = 24, 100
 """Into how many cases a goal is split, and the count of queries."""
@@ -81,6 +82,8 @@ class Proof:
     counted_from: int = 0
     """On fewer goods, the query bound is still to be checked."""
 
+    defers_to_every_n: bool = False
+
     def __post_init__(self) -> None:
         self.setting = claims.setting_of(self.claim, self.agents, self.goods)
 
@@ -114,6 +117,7 @@ class Proof:
         self._find_lemmas(proving)
         self._context = self.context()
         self.program = claims.program(self._context)
+        self.unrolled_invariants = self._context.unrolled_invariants
         return self.program
 
     def _find_lemmas(self, proving: bool) -> None:
@@ -127,7 +131,7 @@ class Proof:
             )
             try:
                 if (proof := self._lemma(lemma, cuts, proving)) and _includes(
-                    lemma.utilities, claim.utilities
+                    lemma.utilities, self.setting.utilities
                 ):
                     self.lemmas[proof.program] = proof
             except Undecided as undecided:
@@ -140,7 +144,7 @@ class Proof:
             Proof, agents=lemma.agents[0], goods=None, callers=callers, if_it_drags=self.if_it_drags
         )
         fits = isinstance(lemma.algorithm, Subroutine) and not (
-            lemma.partial or lemma.weighted or lemma.always
+            lemma.partial or lemma.weighted or lemma.always or lemma.parameters
         )
         blocks = self.claim.block_bound is not None and lemma.block_bound is not None
         for any_line in (True, False)[blocks:] if fits else ():
@@ -186,8 +190,10 @@ class Proof:
             for x in statements_in(self.program.body)
         )
         # Sums at open places are hard for z3 unless it is known which places they are.
-        self._most_cases = _MOST_CASES if self.setting.utilities.additive and self._cuts else 1
-        self._tests = branch_tests(self.program, busy=True)
+        self._tables = self.setting.agents.constant is None
+        by_cases = self._tables or (self.setting.utilities.additive and self._cuts)
+        self._most_cases = _MOST_CASES if by_cases else 1
+        self._tests = branch_tests(self.program, busy=not self._tables)
         self._unaided: list[list[tuple[str, str]]] = []
         guesses = [
             x
@@ -222,7 +228,9 @@ class Proof:
             self._start_afresh()
             for each in self.obligations.owed:
                 guess = each.invariant if each.check.failure is Failure.GUESS else None
-                if guess and guess not in dropped and not self._shows(each, Effort.USUAL, scripts):
+                plain = self._tables and guessing.PROPERTY not in each.check.what
+                tried = Effort.LEAST if plain else Effort.USUAL
+                if guess and guess not in dropped and not self._shows(each, tried, scripts):
                     dropped.add(guess)
         owed = [each for each in self.obligations.owed if each.check.failure is not Failure.GUESS]
         unaided = len(owed) == len(self.obligations.owed)
@@ -256,7 +264,7 @@ class Proof:
             )
         )
         self.queries = reduce(or_, counts)
-        for bound in self.claim.query_bounds:
+        for bound in self._context.claim.query_bounds:
             self._within(bound.bound)
         if self.scripts is not None:
             self.scripts += [*(x for each in self.used for x in each.scripts or ()), *scripts]
@@ -269,12 +277,12 @@ class Proof:
     def _shows(self, owed: Obligation, effort: Effort, scripts: list[tuple[str, str]]) -> bool:
         for case in (
             cases_of(self.setting, owed.check.test, self._tests, self._most_cases)
-            if owed.check.failure is Failure.CLAIM
+            if owed.check.failure is Failure.CLAIM or self._tables
             else [()]
         ):
             owed_here = owed.place.under(*case)
-            self.questions = self._asking(owed_here) if self._cuts else self.plain
-            for whole in conjuncts(self.questions.definitions.unfold(owed.check.test)):
+            self.questions = self._asking(owed_here) if self._cuts or self._tables else self.plain
+            for whole in parts_of(self.questions.definitions.unfold(owed.check.test)):
                 shows = partial(self._follows, owed.check, scripts)
                 parts = outcomes(
                     owed_here, whole, partial(shows, goal=FALSE, effort=Effort.NO_LAWS)
@@ -320,7 +328,9 @@ class Proof:
         checks = claims.bound_allows(
             self._context, bound, costs.as_term(self.queries, self.setting), what
         )
-        for least in _FEW_GOODS if self.goods is None and self.agents else (0,):
+        for least in (
+            _FEW_GOODS if self.goods is None and self.agents and not self.claim.parameters else (0,)
+        ):
             place = self.obligations.start.under(at_least(self.setting.goods, least))
             failed = next(
                 (
@@ -364,7 +374,8 @@ def _includes(wide: UtilityClass, narrow: UtilityClass) -> bool:
         and wide.sign in (0, narrow.sign)
         and (
             limits == (None, None)
-            or (*limits, wide.additive) == (narrow.top, narrow.distinct, narrow.additive)
+            or (*limits, wide.additive, None)
+            == (narrow.top, narrow.distinct, narrow.additive, narrow._limit)
         )
     )
 

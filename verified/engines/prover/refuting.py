@@ -12,8 +12,8 @@ from verified.engines.net import Catch
 from verified.engines.paths.explorer import Explorer
 from verified.engines.prover import witnesses
 from verified.engines.prover.obligations.generation import Obligation, Place
+from verified.engines.prover.obligations.instances import Effort
 from verified.engines.prover.obligations.models import Model
-from verified.engines.prover.obligations.questions import Effort
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.statements import assigned
 from verified.engines.prover.proof import Proof
@@ -54,8 +54,8 @@ def on_samples(proof: Proof, seconds: float) -> Catch:
         for each in (*small, *LARGER[: 2 * (proof.goods is None)])
         if claim.applies_to(each) and each <= MOST_GOODS
     ]
-    for agents, goods in product(counts, sizes):
-        catch.cast(claim, agents, goods, seconds / len(sizes) / len(counts))
+    for agents, goods, values in (tried := list(product(counts, sizes, claim.checked_at))):
+        catch.cast(claim.at(values), agents, goods, seconds / len(tried))
     return catch
 
 
@@ -68,9 +68,12 @@ def give_up_if_false(proof: Proof) -> None:
 
 
 def among_few_goods(claim: Claim, agents: int, only: int | None = None) -> Counterexample | None:
-    for goods in (m for m in SMALL if claim.applies_to(m) and only in (None, m)):
+    sizes = (m for m in SMALL if claim.applies_to(m) and only in (None, m))
+    for goods, values in product(sizes, claim.checked_at):
         with suppress(Undecided):
-            tally, remaining = explorer(claim, agents, goods).explore((), _SECONDS_FOR_A_SIZE)
+            tally, remaining = explorer(claim.at(values), agents, goods).explore(
+                (), _SECONDS_FOR_A_SIZE
+            )
             if tally.counterexample or tally.undecided or remaining:
                 return tally.counterexample
     return None
@@ -89,6 +92,7 @@ def smallest_model(
     inputs = [
         setting.goods,
         setting.agents,
+        *setting.parameters,
         *(each() for each in proof.program.parameters),
         *watched,
     ]
@@ -127,7 +131,7 @@ def from_the_model(proof: Proof, owed: Obligation) -> Counterexample | None:
     with suppress(Undecided):
         for instance in instances_at(proof, owed.place, owed.check.test, exactly=True):
             if concrete.in_scope(proof.claim, instance) and (
-                found := shrunk(proof.claim, instance)
+                found := shrunk(proof.claim.at(instance.parameters), instance)
             ):
                 return found
     return None

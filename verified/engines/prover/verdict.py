@@ -11,6 +11,7 @@ from functools import partial
 from verified.engines import net
 from verified.engines.inspection import require_readable
 from verified.engines.prover import refuting
+from verified.engines.prover.compiler.claims import general
 from verified.engines.prover.obligations.costs import UNBOUNDED, polynomial_text
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import Check, Each, Failure, statements_in
@@ -63,13 +64,15 @@ def prove(claim: Claim, agents: int | None, *, scripts: bool = False) -> Result:
     """With None, for every number of agents."""
     proof, start = _proof(claim, agents, None, scripts=scripts), time.monotonic()
     result = _tried(proof, Result(claim.id, "prove", agents, None, Verdict.PROVED))
+    if proof.defers_to_every_n:
+        return result
     if result.verdict is Verdict.PROVED and proof.counted_from:
         result = _with_few_goods_counted(claim, result, proof.counted_from)
     if result.verdict is not Verdict.PROVED:
         return result
     bounded = not (claim.always or any(UNBOUNDED in factors for factors in proof.queries))
     scope = [
-        claim.scope,
+        general(claim).scope,
         "" if agents else f" and every n from {proof.setting.agents.low}",
         " that meet the assumptions" * bool(claim.assuming),
         "" if claim.goods is None else f", for m = {span_text(claim.goods)}",
@@ -123,6 +126,12 @@ def _tried(proof: Proof, passed: Result) -> Result:
         return replace(failed, reason=NO_ALGORITHM)
     try:
         proof.compile()
+        if proof.goods is None and (proof.agents or 0) > 2 and proof.unrolled_invariants:
+            # Unrolled, a loop over the agents can have very many paths.
+            for_all = prove(claim, None, scripts=proof.scripts is not None)
+            proof.defers_to_every_n = for_all.verdict is Verdict.PROVED
+            if proof.defers_to_every_n:
+                return replace(for_all, agents=proof.agents)
         if proof.is_vacuous():
             return replace(
                 failed, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions"
@@ -134,7 +143,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
         return replace(failed, reason="the code is nested too deeply to be followed")
     except refuting.Sampled as sampled:
         found = refuting.among_few_goods(claim, sampled.instance.agents, proof.goods) or shrunk(
-            claim, sampled.instance
+            claim.at(sampled.instance.parameters), sampled.instance
         )
         return replace(
             failed, agents=sampled.instance.agents, verdict=Verdict.REFUTED, counterexample=found
@@ -154,7 +163,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
     ]
     return replace(
         passed,
-        scope=claim.scope,
+        scope=general(claim).scope,
         paths=proof.paths,
         solver_calls=sum(each.solver_calls for each in proofs),
         scripts=tuple(dict.fromkeys(proof.scripts or ())),
@@ -186,7 +195,7 @@ def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:
         )
         found = first if first and found and first.failed == found.failed else found
     if found is None and proof.agents and (found := refuting.on_samples(proof, 0).counterexample):
-        found = shrunk(claim, found.instance)
+        found = shrunk(claim.at(found.instance.parameters), found.instance)
     if found is not None and found.failed != INVARIANT:
         return replace(
             failed, agents=found.instance.agents, verdict=Verdict.REFUTED, counterexample=found
@@ -194,7 +203,13 @@ def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:
     beyond = owed is not None and (
         owed.check.failure is Failure.UNSUPPORTED or isinstance(undecided, TooManyQueries)
     )
-    if beyond and found is None and proof.agents and proof.goods is not None:
+    if (
+        beyond
+        and found is None
+        and proof.agents
+        and proof.goods is not None
+        and not claim.parameters
+    ):
         return _path_by_path(claim, failed, str(undecided))
     if owed is not None and owed.place.loops and not beyond:
         if owed.invariant is None and not owed.then:

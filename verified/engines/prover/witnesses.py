@@ -56,10 +56,14 @@ def samples(claim: Claim, program: Program, count: int) -> Iterator[Instance]:
     )
     for k in range(count if sizes and sizes[0] <= MOST_GOODS_FOR_TABLES else 0):
         with suppress(Undecided):
+            values = dice.choice(claim.checked_at) if claim.parameters else ()
             instance = drawn_instance(
-                claim, program.setting.agents.constant or 2 + k % 4, sizes[k % len(sizes)], dice
+                claim.at(values),
+                program.setting.agents.constant or 2 + k % 4,
+                sizes[k % len(sizes)],
+                dice,
             )
-            yield from [instance] if instance else ()
+            yield from [replace(instance, parameters=values)] if instance else ()
 
 
 def _arguments(program: Program, instance: Instance) -> list[Datum]:
@@ -141,6 +145,7 @@ class Witnesses:
             or not concrete.in_scope(self.claim, settled(instance, ()))
         ):
             return
+        instance = replace(instance, parameters=instance.parameters or self.claim.values)
         made: list[int] = []
 
         def choose(options: int) -> int:
@@ -234,7 +239,11 @@ def instances_of(
         read(claim, definitions, model, goods, [(x, y) for x, own, y in values if own == f])
         for f in range(claim.functions(agents))
     )
-    found = Instance(agents, goods, tuple(utilities), designated, weights=weights)
+    given = tuple(
+        (own.name, Fraction(own.low if (value := model(x)) is None else value))
+        for own, x in zip(claim.parameters, setting.parameters, strict=True)
+    )
+    found = Instance(agents, goods, tuple(utilities), designated, (), weights, given)
     yield found
     if claim.utilities.additive:
         # If only the number of goods matters, the model values nothing, which hides most faults.

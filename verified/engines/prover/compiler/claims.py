@@ -46,7 +46,9 @@ from verified.terms.language import (
     BOOL,
     FALSE,
     GOODS,
+    INT,
     ONE,
+    REAL,
     TRUE,
     ZERO,
     Symbol,
@@ -65,15 +67,23 @@ Result = tuple[tuple[Assignment, ...], list[Check]]
 def setting_of(claim: Claim, agents: int | None, goods: int | None) -> Setting:
     """None stands for every number, which for agents begins with 2, or with 1 if the claim does."""
     n = Symbol("n", low=min(claim.agents[0], 2))() if agents is None else number(agents)
-    return Setting(
-        M if goods is None else number(goods), n, ONE if claim.identical else n, claim.utilities
+    parameters = tuple(
+        Symbol(x.name, INT, int(x.low))() if x.whole else Symbol(x.name, REAL)()
+        for x in claim.parameters
     )
+    m = M if goods is None else number(goods)
+    return Setting(m, n, ONE if claim.identical else n, general(claim).utilities, parameters)
+
+
+def general(claim: Claim) -> Claim:
+    """The claim in whose functions each parameter stands for itself."""
+    return claim.at(tuple((each.name, each) for each in claim.parameters))
 
 
 def context_of(
     claim: Claim, definitions: Definitions, is_possible: Callable[[tuple[Term, ...]], bool]
 ) -> Context:
-    return Context(claim, definitions, lift, is_possible)
+    return Context(general(claim), definitions, lift, is_possible)
 
 
 def agents_of(c: Context, function: Term | None = None) -> Sequence:
@@ -101,6 +111,7 @@ def program(c: Context) -> Program:
                 c,
                 lambda: c.call(lift(c, axiom), _unweighted(agent), goods),
                 f"the utilities are {claim.utilities.name}",
+                is_owed=False,
             )
             requires.append(_if_defined(defined, true))
     c.assumed += [each.test for each in requires]
@@ -222,6 +233,9 @@ def _scope(
                 c.line,
             )
         )
+    for own, x in zip(claim.parameters, c.definitions.setting.parameters, strict=True):
+        below = TRUE if own.high is None else at_least(number(own.high, x.sort), x)
+        found.append(Check(and_(at_least(x, own.low), below), f"the claim is about {own}", c.line))
 
     def assumed() -> Value:
         def holds(each: Value) -> Term:
@@ -233,7 +247,7 @@ def _scope(
 
         return truth(not_(reductions.some(c, lift(c, claim.assuming), holds)))
 
-    *defined, true = stated(c, assumed, "the assumptions are met")
+    *defined, true = stated(c, assumed, "the assumptions are met", is_owed=False)
     for each in defined:
         c.emit(each)
     return [each for each in (*found, _if_defined(defined, true)) if each.test is not TRUE]

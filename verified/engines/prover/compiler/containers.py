@@ -6,6 +6,7 @@ import operator
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 
 from verified.engines.prover.compiler import (
     comparing,
@@ -16,6 +17,7 @@ from verified.engines.prover.compiler import (
     sequences,
 )
 from verified.engines.prover.compiler.context import Context
+from verified.engines.prover.compiler.joining import line_in
 from verified.engines.prover.compiler.values import (
     BUNDLES,
     NONE,
@@ -23,6 +25,7 @@ from verified.engines.prover.compiler.values import (
     UNORDERED,
     Constant,
     Items,
+    Kind,
     Line,
     Many,
     Mapping,
@@ -46,7 +49,7 @@ from verified.engines.prover.compiler.values import (
 from verified.engines.prover.program import expressions as ex
 from verified.model.bundle import Bundle
 from verified.terms import language as terms
-from verified.terms.language import GOODS, NUMBERS, ZERO, Term
+from verified.terms.language import FALSE, GOODS, NUMBERS, ZERO, Term
 
 LISTS = (list, deque)
 Slice = tuple[Value, Value, Value]
@@ -89,6 +92,15 @@ def appended(c: Context, sequence: Sequence, item: Value) -> Sequence:
     alone = row((item,), sequence.kind)
     if sequences.is_goods(sequence) and sequences.is_goods(alone):
         sequence = Line(sequences.distinct_goods(c, sequence), sequence.kind)
+    elif isinstance(item, Number) and item.kind is Kind.INT and item.term.high == inf:
+        # It is much easier to reason about a list that is known to hold each number once.
+        line = line_in(sequence, NUMBERS) if is_whole(item) else None
+        if (
+            line is not None
+            and line.high
+            and c.decided(comparing.find(c, sequence, item)[0]) is FALSE
+        ):
+            return Line(ex.concatenation(line, ex.single(NUMBERS, item.term)), sequence.kind)
     return sequences.concatenated(c, sequence, alone)
 
 

@@ -15,6 +15,7 @@ from verified.engines.prover.compiler.values import (
     Either,
     Family,
     Function,
+    Number,
     One,
     Reference,
     Unusable,
@@ -92,8 +93,12 @@ class Context:
     """How many tests of the guard lie outside the block."""
     members: tuple[Term, ...] = ()
     """The placeholders of the enclosing `Each` statements."""
+    ranges: tuple[Term, ...] = ()
+    """That those are members of their lines."""
     stating: bool = False
     """Whether this is a property, a step or an invariant, which the algorithm does not run."""
+    unrolled_invariants: bool = False
+    """Whether a loop was unrolled although it has an invariant."""
     handlers: tuple[Handler, ...] = ()
     open_exits: tuple[Exits, ...] = ()
     calls: tuple[object, ...] = ()
@@ -126,7 +131,7 @@ class Context:
         """The test, unless the guard plainly settles it."""
         if terms.is_known(test):
             return test
-        known = {each for part in self.guard for each in (part, *conjuncts(part))}
+        known = {each for part in self.guard + self.ranges for each in (part, *conjuncts(part))}
         if known.issuperset(conjuncts(test)):
             return TRUE
         denied = not_(test) in known or any(not_(each) in known for each in conjuncts(test))
@@ -334,12 +339,18 @@ class Context:
         self.guard, self.heap, self.line = guard, heap, line
         return block, result
 
-    def state(self, work: Callable[[], Value]) -> tuple[list[Check], Value | None]:
-        """What it takes for a statement to have a value, and that value. Its queries are free."""
+    def state(
+        self, work: Callable[[], Value], *, is_owed: bool = False
+    ) -> tuple[list[Check], Value | None]:
+        """What it takes for a statement to have a value, and that value. Its queries are free.
+
+        If the statement `is_owed` as well, the checks take it to be true.
+        """
         stating, heap, self.stating = self.stating, self.heap, True
         block, result = self.aside(work)
         self.stating, self.heap = stating, heap
-        return list(_checks(block)), result
+        true = result.term if is_owed and isinstance(result, Number) else TRUE
+        return list(_checks(block, true)), result
 
 
 @lru_cache(1024)
@@ -351,18 +362,27 @@ def _takes(rule: Callable[..., Value], count: int, names: tuple[str, ...]) -> bo
     return True
 
 
-def _checks(block: Block) -> Yields[Check]:
+def _checks(block: Block, true: Term = TRUE) -> Yields[Check]:
     for statement in block:
         match statement:
             case Check():
                 yield statement
             case Branch(test, then, otherwise):
                 for arm, taken in ((then, test), (otherwise, not_(test))):
-                    yield from (replace(x, test=terms.implies(taken, x.test)) for x in _checks(arm))
+                    premise = and_(*(x for x in conjuncts(taken) if x not in conjuncts(true)))
+                    checks = _checks(arm, and_(*(_given(taken, x) for x in conjuncts(true))))
+                    yield from (replace(x, test=implies(premise, x.test)) for x in checks)
             case Each(member, members, body):
                 yield from (
                     replace(x, test=ex.every(members, member, x.test)) for x in _checks(body)
                 )
+
+
+def _given(test: Term, true: Term) -> Term:
+    """What is left to say of an implication, once the test is known."""
+    if true.op != "not":
+        return true
+    return not_(and_(*(x for x in conjuncts(true.args[0]) if x not in conjuncts(test))))
 
 
 def _entry(contents: Value, indices: tuple[Term, ...]) -> Value:

@@ -221,8 +221,9 @@ def for_any_member(
         return NONE
 
     c.members += (member,)
+    c.ranges += (c.definitions.has(line, member) if line.op == "range" else ex.has(line, member),)
     block, ended = c.aside(work)
-    c.members = outer
+    c.members, c.ranges = outer, c.ranges[:-1]
     if c.refusals > refusals and not must:
         c.heap, c.refusals = heap, refusals
         return None

@@ -92,7 +92,7 @@ def joined_sequences(test: Term, then: Sequence, otherwise: Sequence) -> Sequenc
     sort = next(
         (x.term.sort for x in (then, otherwise) if isinstance(x, Line) and x.term.high), GOODS
     )
-    one, other = _as_line(then, sort), _as_line(otherwise, sort)
+    one, other = line_in(then, sort), line_in(otherwise, sort)
     if one is not None and other is not None:
         return Line(ite(test, one, other), then.kind)
     if then.kind not in (list, tuple):
@@ -144,7 +144,7 @@ def raw_item(sequence: Sequence, place: Term) -> Value:
     return substituted(sequence.item, sequence.member, member)
 
 
-def _as_line(sequence: Sequence, sort: str) -> Term | None:
+def line_in(sequence: Sequence, sort: str) -> Term | None:
     """The same sequence as a line, if it plainly is one."""
     if raw_length(sequence).high <= 0:
         return ex.empty(sort)

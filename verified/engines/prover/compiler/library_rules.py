@@ -150,7 +150,7 @@ def bundles_of(c: Context, parts: Value) -> Items:
 
 
 @rule(properties.with_a_list_of_its_own)
-def _property(c: Context, holds: Value, agents: Value, bundles: Value, /) -> Value:
+def _property(c: Context, holds: Value, agents: Value, bundles: Value, /, **named: Value) -> Value:
     def of(given: Value) -> Value:
         outcome = (
             given
@@ -162,6 +162,7 @@ def _property(c: Context, holds: Value, agents: Value, bundles: Value, /) -> Val
             holds,
             c.allocate(iteration.listed(c, agents, list)),
             replace(outcome, bundles=converted),
+            **named,
         )
 
     return c.cases(bundles, of)
@@ -282,6 +283,17 @@ for _each in (allocations.allocations, allocations.all_allocations, classes.subs
     RULES[_each] = partial(_all_made, _each)
 
 
+@rule(classes.values_above)
+def _values_above(c: Context, /, agent: Value, bundle: Value, goods: Value) -> Value:
+    everything = Line(ex.interval(GOODS, ZERO, c.definitions.setting.goods), Bundle)
+    match agent:
+        case Agent(_, Function(asker, [Number(function)])) if (
+            asker is ask and goods == everything and c.stating
+        ):
+            return Number(ex.values_above(iteration.as_line(c, bundle, in_order=False), function))
+    c.refuse("`values_above` is for a statement, and takes one of the agents and all the goods")
+
+
 @rule(primitives.ceil_log2)
 def _log(c: Context, /, number: Value) -> Value:
     return Number(ex.log(numbers.index(c, number)))
@@ -312,17 +324,21 @@ def _search(c: Context, /, first: Value, last: Value, test: Value) -> Value:
     return Number(found)
 
 
-def stated(c: Context, statement: Callable[[], Value], what: str) -> list[Check]:
-    """That a statement has a value, and that this is True."""
-    checks, found = c.state(lambda: truth(comparing.as_bool(c, statement())))
+def stated(
+    c: Context, statement: Callable[[], Value], what: str, *, is_owed: bool = True
+) -> list[Check]:
+    """That a statement is True, and that it has a value."""
+    checks, found = c.state(lambda: truth(comparing.as_bool(c, statement())), is_owed=is_owed)
     # What goes wrong in a statement is no exception of the algorithm's.
     checks = [
         replace(x, what=f"a property, step, assumption or invariant raised nothing: {x.what}")
         if x.failure is Failure.ERROR
         else x
-        for x in checks
+        for x in {x.test: x for x in checks}.values()
     ]
-    return [*checks, Check(comparing.term_of(found) if found else FALSE, what, c.line)]
+    true = Check(comparing.term_of(found) if found else FALSE, what, c.line)
+    late = [x for x in checks if x.failure is Failure.ERROR and is_owed and found]
+    return [*(x for x in checks if x not in late), true, *late]
 
 
 def is_checked(c: Context, name: str, statement: Value) -> bool:

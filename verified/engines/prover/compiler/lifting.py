@@ -22,6 +22,8 @@ from verified.engines.prover.compiler.context import Context
 from verified.engines.prover.compiler.values import (
     Constant,
     Function,
+    Kind,
+    Number,
     One,
     Reference,
     Unusable,
@@ -29,6 +31,7 @@ from verified.engines.prover.compiler.values import (
     row,
 )
 from verified.model.claims import Claim
+from verified.model.parameters import Parameter
 from verified.model.primitives import Subroutine
 from verified.model.syntax import definition
 from verified.terms.language import TRUE
@@ -38,6 +41,9 @@ def lift(c: Context, real: object) -> Value:
     """A copy. What can be changed in Python can only be read here."""
     if type(real) is tracing.Standing:
         return real._value
+    if type(real) is Parameter and real in c.claim.parameters:
+        variable = c.definitions.setting.parameters[c.claim.parameters.index(real)]
+        return Number(variable, Kind.INT if real.whole else Kind.FRACTION)
     if id(real) in c.lifted:
         return c.lifted[id(real)][1]
     if type(real) in (list, set, dict):

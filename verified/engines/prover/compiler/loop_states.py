@@ -199,6 +199,7 @@ class State:
         """Each term that a round may change becomes a variable."""
         heap, c.heap = c.heap, self.entry
         fixed, c.heap = set(leaves(owned(c, self.entry[address], self.first))[1]), heap
+        fixed |= {c.definitions.setting.agents, c.definitions.setting.goods}
 
         def variable(term: Term, name: str, members: tuple[Term, ...]) -> Term:
             if term in fixed or term.constant is not None or terms.is_known(term):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, takewhile
+from math import inf
 
 from verified.engines.prover.compiler import (
     comparing,
@@ -122,6 +123,13 @@ class Source:
                 checks, measure = checks + defined, comparing.term_of(found) if found else ZERO
         c.line = self.line
         return checks, measure
+
+    def at_first(self) -> float:
+        """How large `decreases` can be now."""
+        c, refusals = self.c, self.c.refusals
+        decreases = next(each for _, _, each in self.promises() if each != NONE)
+        found, c.refusals = c.state(lambda: c.call(decreases))[1], refusals
+        return found.term.high if isinstance(found, Number) else inf
 
     def counting(self, counter: Value | None) -> list[Check]:
         """The invariants of a `for`, in which its first variable is the counter, if it has one."""
@@ -254,15 +262,19 @@ def while_loop(source: Source) -> None:
         checks, measure = source.stated(all_of_them=True)
         return checks, ZERO if measure is None else measure
 
-    if setting.goods.constant is None and any(each[2] != NONE for each in source.promises()):
-        _loop(source, promised, test, lambda: source.body(source.rest), {}, lambda: (ZERO, None))
-        return
     agents = setting.agents.constant or 2
     most = (
         agents * agents + 4
         if setting.goods.constant is None
         else 12 * max(setting.goods.constant, agents)
     )
+    if setting.goods.constant is None and any(each[2] != NONE for each in source.promises()):
+        if setting.agents.constant is None or source.at_first() > most:
+            _loop(
+                source, promised, test, lambda: source.body(source.rest), {}, lambda: (ZERO, None)
+            )
+            return
+        c.unrolled_invariants = True
 
     def rounds(done: Exits) -> Value:
         before, outer, open_rounds = None, c.guard, 0

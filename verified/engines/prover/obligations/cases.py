@@ -17,7 +17,18 @@ from verified.engines.prover.program.statements import (
     statements_in,
 )
 from verified.terms.binders import rewritten
-from verified.terms.language import BINDERS, GOODS, INT, REAL, Term, not_, summands
+from verified.terms.language import (
+    BINDERS,
+    GOODS,
+    INT,
+    REAL,
+    TRUE,
+    Term,
+    and_,
+    implies,
+    not_,
+    summands,
+)
 
 _CLOSED = BINDERS | {"witness", "probes"}
 _FEW_COUNTED = 20
@@ -56,6 +67,17 @@ def cases_of(
         else:
             waiting += [(*case, test), (*case, not_(test))]
     return found
+
+
+def parts_of(goal: Term) -> list[Term]:
+    """Goals that together say the same: the conjuncts, also of the conclusion of an implication."""
+    if goal.op == "and":
+        return [part for each in goal.args for part in parts_of(each)]
+    if goal.op == "not" and goal.args[0].op == "and":
+        *premises, last = goal.args[0].args or (TRUE,)
+        if not_(last).op == "and" and any(x.op == "all" for x in not_(last).args):
+            return [implies(and_(*premises), each) for each in parts_of(not_(last))]
+    return [goal]
 
 
 def outcomes(

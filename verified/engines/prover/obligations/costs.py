@@ -9,11 +9,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, reduce
+from typing import cast
 
 from verified.engines.prover.obligations.generation import Obligations, Place
 from verified.engines.prover.obligations.known import Known
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.statements import (
+    Assignment,
     Block,
     Branch,
     Call,
@@ -31,7 +33,19 @@ from verified.engines.prover.program.statements import (
 )
 from verified.model.primitives import ceil_log2
 from verified.terms import language as terms
-from verified.terms.language import FALSE, GOODS, INT, ONE, TRUE, Symbol, Term, at_least, number
+from verified.terms.binders import body_at, replaced
+from verified.terms.language import (
+    FALSE,
+    GOODS,
+    INT,
+    NUMBERS,
+    ONE,
+    TRUE,
+    Symbol,
+    Term,
+    at_least,
+    number,
+)
 
 Polynomial = Counter[tuple[str, ...]]
 """The coefficient of each product of factors. No factor is negative, or ever falls with m."""
@@ -53,6 +67,15 @@ def times(one: Polynomial, other: Polynomial) -> Polynomial:
     return sum(products, Counter())
 
 
+def _beyond_its_least(parameter: Term) -> str:
+    name, low = parameter.data.name, int(parameter.low)
+    return f"({name} {'-' if low > 0 else '+'} {abs(low)})" if low else name
+
+
+def _log_of(parameter: Term) -> str:
+    return f"log ({parameter.data.name} + 1)"
+
+
 def as_term(bound: Polynomial, setting: Setting) -> Term:
     m = setting.goods
     factors = {
@@ -62,6 +85,8 @@ def as_term(bound: Polynomial, setting: Setting) -> Term:
         LOG_CUTS: ex.log(m + 1),
         UNBOUNDED: Symbol("rounds")(),
     }
+    for each in (x for x in setting.parameters if x.sort == INT):
+        factors |= {_beyond_its_least(each): each - int(each.low), _log_of(each): ex.log(each + 1)}
     return terms.linear(
         INT,
         (
@@ -79,7 +104,7 @@ def polynomial_text(bound: Polynomial) -> str:
     monomials = []
     for names, scale in sorted(bound.items(), key=lambda item: (-len(item[0]), item[0])):
         powers = [
-            x if k == 1 else f"({x})^{k}" if " " in x else f"{x}^{k}"
+            x if k == 1 else f"({x})^{k}" if " " in x and x[0] != "(" else f"{x}^{k}"
             for x, k in Counter(names).items()
         ]
         monomials.append(" ".join([str(scale)] * (scale > 1 or not names) + powers))
@@ -101,15 +126,20 @@ class Costs:
         self._rounds, self._least = cache(self._rounds_of), cache(self._least_bound)
         self._picked = self.known.definitions.picked
         self._held: list[Asked] = []
+        self._held_tables: list[Assignment] = []
+        """Those of which every function is paid for the first n entries."""
+        count = self.setting.functions.constant
+        self._all_functions = polynomial(N) if count is None else polynomial(scale=count)
+        n = self.setting.agents.constant
+        self._all_agents = polynomial(N) if n is None else polynomial(scale=n)
 
     def total(self) -> Polynomial:
         known = None
         while known != self.tables:
             known = set(self.tables)
             found = self._block(self.obligations.program.body, set())
-        count = self.setting.functions.constant
         if None in self.tables:
-            return found + (polynomial(M, N) if count is None else polynomial(M, scale=count))
+            return found + times(polynomial(M), self._all_functions)
         return found + polynomial(M, scale=len(self.tables))
 
     def _is_paid(self, asked: Asked, paid: set[Asked]) -> Term:
@@ -128,6 +158,8 @@ class Costs:
                 return terms.ite(
                     line.args[0], of(function, line.args[1]), of(function, line.args[2])
                 )
+            if any(line.data is each.variable for each in self._held_tables):
+                return terms.within(terms.ZERO, line.args[0], self.setting.agents)
             if function.constant is None and count is not None:
                 return terms.and_(*(of(number(each), line) for each in range(count)))
             return FALSE
@@ -143,7 +175,7 @@ class Costs:
 
     def _block(self, block: Block, paid: set[Asked]) -> Polynomial:
         """What a block asks on every path, or twice, is paid for first, and is then free."""
-        block = list(self._taken(block))
+        block = [each for each in self._taken(block) if not self._reads_a_held_table(each)]
         asked = Counter(
             x for each in block for x in dict.fromkeys(self._asked([each], within_loops=False))
         )
@@ -161,6 +193,10 @@ class Costs:
                     found += self._repeated(statement, paid)
                 case Call(lemmas):
                     found += self.of_lemma(lemmas[0])
+                case Repeat(state) if self._held_tables and not self._held:
+                    for each in state:
+                        if any(each.variable is x.variable for x in self._held_tables):
+                            found += self._new_entries(each, self.obligations.places[id(statement)])
                 case Repeat(state) if self._held:
                     unpaid = (
                         terms.not_(self._is_paid((f, self._picked(assigned(line, state))), paid))
@@ -171,6 +207,23 @@ class Costs:
                         scale=sum(self._least(id(statement), each) for each in by_function)
                     )
         return found
+
+    def _reads_a_held_table(self, statement: Statement) -> bool:
+        if not (self._held_tables and isinstance(statement, Query)):
+            return False
+        paid = self._is_paid((statement.function, statement.goods), set())
+        return paid is not FALSE and self.shows(self.obligations.places[id(statement)], paid)
+
+    def _new_entries(self, table: Assignment, place: Place) -> Polynomial:
+        """What it costs to ask about those entries of a table that are not paid for."""
+        (one,), agents = table.indices, ex.interval(NUMBERS, terms.ZERO, self.setting.agents)
+        other, paid = ex.member_of(agents), self._is_paid((terms.placeholder(), table.value), set())
+        alone = terms.or_(paid, replaced(paid, one, other), terms.equal(one, other))
+        if paid is not TRUE and self.shows(
+            place, ex.every(agents, one, ex.every(agents, other, alone))
+        ):
+            return self._all_functions
+        return Counter() if paid is TRUE else times(self._all_functions, self._all_agents)
 
     def _taken(self, block: Block) -> Iterator[Statement]:
         """The statements of a block, with its arm in place of each branch that is decided."""
@@ -185,7 +238,7 @@ class Costs:
 
     def _asked(self, block: Block, *, within_loops: bool) -> Iterator[Asked]:
         for each in self._taken(block):
-            if isinstance(each, Query):
+            if isinstance(each, Query) and not self._reads_a_held_table(each):
                 yield self._picked(each.function), self._picked(each.goods)
             for inner in blocks_in(each) if within_loops or isinstance(each, Branch) else ():
                 yield from self._asked(inner, within_loops=within_loops)
@@ -197,13 +250,9 @@ class Costs:
             return Counter()
         queries = list(self._asked([loop], within_loops=True))
         changing = _variables([loop, *inner])
-        rounds = self._rounds(loop)
-        if any({M, UNBOUNDED} & set(factors) for factors in rounds):
-            self.tables |= {
-                f if f.constant is not None else None
-                for f, line in queries
-                if line.high <= 1 and _mentions(line, changing)
-            }
+        singles = {f for f, line in queries if line.high <= 1 and _mentions(line, changing)}
+        if singles and any({M, UNBOUNDED} & set(factors) for factors in self._rounds(loop)):
+            self.tables |= {f if f.constant is not None else None for f in singles}
         found = self._pay(
             (x for x in queries if not any(_mentions(part, changing) for part in x)), paid
         )
@@ -220,8 +269,20 @@ class Costs:
             )
             known.update(held)
             head = self._block(blocks[0], known) if isinstance(loop, Loop) else Counter()
-            return first + head + times(rounds, head + self._block(loop.body, known))
+            each = head + self._block(loop.body, known)
+            return first + head + (each and times(self._rounds(loop), each))
 
+        options = {x.data for _, line in queries for x in _options(line) if x.op == "apply"}
+        tables = [
+            x for x in getattr(loop, "start", ()) if len(x.indices) == 1 and x.variable in options
+        ]
+        if tables:  # It is as for the bundles below.
+            outer_tables, place = self._held_tables, self.obligations.places[id(loop)]
+            found += sum((self._new_entries(each, place) for each in tables), Counter())
+            self._held_tables = [*outer_tables, *tables]
+            found += cost([])
+            self._held_tables, self._held = outer_tables, outer
+            return found
         best = cost([])
         if isinstance(loop, Loop) and best:
             # A bundle that the state holds may be paid for once, in the round that makes it.
@@ -264,6 +325,7 @@ class Costs:
                 return polynomial(scale=ceil_log2(int(places.high)))
             m = setting.goods
             bounds = (
+                *((x + 1, polynomial(_log_of(x))) for x in setting.parameters if x + 1 is places),
                 (terms.larger(m, ONE), polynomial(LOG_M)),
                 (m + 1, polynomial(LOG_CUTS)),
                 (m + m + 2, polynomial(LOG_CUTS, plus=1)),
@@ -277,8 +339,7 @@ class Costs:
             if isinstance(loop, Each)
             else assigned(loop.measure, loop.start) + 1
         )
-        n = setting.agents.constant
-        agents = polynomial(N) if n is None else polynomial(scale=n)
+        agents = self._all_agents
         tried = [polynomial(LOG_M), polynomial(LOG_M, plus=1)] * any(
             x.op == "log" for x in terms.subterms([count], set())
         )
@@ -292,10 +353,41 @@ class Costs:
             setting.goods.constant is None or count.high < setting.goods.high
         ):
             return polynomial(scale=max(int(count.high), 0))
+        plain = self._above(count)
+        better = (x for x in tried if _degree(x) < _degree(plain))
         return next(
-            (x for x in tried if self.shows(place, at_least(as_term(x, setting), count))),
-            polynomial(UNBOUNDED),
+            (x for x in better if self.shows(place, at_least(as_term(x, setting), count))), plain
         )
+
+    def _above(self, count: Term) -> Polynomial:
+        """A bound on a whole number that its form shows."""
+        if count.high < float("inf"):
+            return polynomial(scale=max(int(count.high), 0))
+        match count.op, count.args:
+            case "apply", _ if count in (self.setting.goods, self.setting.agents):
+                return polynomial(M if count is self.setting.goods else N)
+            case "apply", _ if count in self.setting.parameters:
+                return polynomial(_beyond_its_least(count), plus=max(int(count.low), 0))
+            case "values_above", _ if (
+                self.setting.utilities.distinct
+                and not self.setting.utilities.additive
+                and self.setting.utilities.top is None
+            ):
+                return self._above(cast(Term, self.setting.limit)) - polynomial()
+            case "sum", _ if all(k > 0 or x.low >= 0 for k, x in terms.summands(count)[0]):
+                parts = (
+                    times(polynomial(scale=k), self._above(x)) for k, x in terms.summands(count)[0]
+                )
+                return sum(parts, polynomial(scale=count.data[1]))
+            case "product", _ if all(each.low >= 0 for each in count.args):
+                return reduce(times, map(self._above, count.args))
+            case "size", [line] if line.sort == GOODS or (line.op == "range" and line.low >= 0):
+                return self._above(self.setting.goods if line.sort == GOODS else line.args[1])
+            case "total", [line, _]:
+                return times(
+                    self._above(ex.size(line)), self._above(body_at(count, ex.member_of(line)))
+                )
+        return polynomial(UNBOUNDED)
 
 
 def steady(program: Program, tests: dict[Term, int]) -> dict[Term, int]:

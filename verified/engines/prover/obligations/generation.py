@@ -36,8 +36,8 @@ class Fact:
     body: Term
     source: str
     guard: tuple[Term, ...] = ()
-    was_shown: bool = False
-    """Whether it merely follows from the facts before it."""
+    is_minor: bool = False
+    """Whether it is likely to follow from the other facts."""
 
     @cached_property
     def test(self) -> Term:
@@ -92,9 +92,9 @@ class Obligations:
         return Place(self._facts, guard, self._time, tuple(self._loops))
 
     def _assume(
-        self, test: Term, guard: tuple[Term, ...], source: str, *, was_shown: bool = False
+        self, test: Term, guard: tuple[Term, ...], source: str, *, is_minor: bool = False
     ) -> None:
-        self._facts += (Fact(test, source, guard, was_shown),)
+        self._facts += (Fact(test, source, guard, is_minor),)
         self._time += 1
 
     def _check(self, check: Check, guard: tuple[Term, ...]) -> None:
@@ -103,7 +103,7 @@ class Obligations:
         )
         how = "ruled out" if check.failure is Failure.UNSUPPORTED else "shown"
         source = f"{check.line}: it was {how} that {check.what.partition(';')[0]}"
-        self._assume(check.test, guard, source, was_shown=True)
+        self._assume(check.test, guard, source, is_minor=True)
 
     def _block(self, block: Block, guard: tuple[Term, ...], loop: Loop | None = None) -> list[Fact]:
         """Gives the facts about the free choices in it."""
@@ -176,7 +176,8 @@ class Obligations:
         self._owe_invariants(loop, loop.start, guard, again=False)
         self._loops.append(loop)
         for each in self._kept(loop):
-            self._assume(each.test, guard, f"{each.line}: the invariant, at the start of a round")
+            source = f"{each.line}: the invariant, at the start of a round"
+            self._assume(each.test, guard, source, is_minor=each.failure is Failure.ERROR)
         self._block(loop.head, guard)
         inside = guard if loop.test is TRUE else (*guard, loop.test)
         self.places[id(loop.body)] = self._here(inside)

@@ -8,24 +8,41 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
+from enum import Enum
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import combinations, permutations
 
-from verified.engines.prover.obligations import laws, products
+from verified.engines.prover.obligations import laws, matching, products
 from verified.engines.prover.obligations.generation import Fact
 from verified.engines.prover.obligations.laws import Law
 from verified.engines.prover.obligations.models import Model
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.definitions import Definitions, applied
 from verified.terms import language as terms
+from verified.terms.binders import body_at
 from verified.terms.language import BINDERS, BOOL, GOODS, INT, NUMBERS, TRUE, ZERO, Term, number
 
 _MEASURES = ("size", "utility", "total")
 _PICKS = ("witness", "least", "element")
 _CLOSED = BINDERS | {"witness", "probes", "partition"}
+_MATCHED = 24
 _MENDED = 2
 """How many laws a value gets in one step. More make the next model dearer to find."""
+
+
+FEW = 3
+
+
+class Effort(Enum):
+    """How many stages of laws are tried, and how many laws, and how many fresh starts z3 gets."""
+
+    NO_LAWS = 0, 0, 1
+    LEAST = 1, 120, 1
+    USUAL = 2, 800, 2
+    BRIEF = 4, 400, 1
+    SMALL = 5, 4000, 1
+    FULL = 5, 5000, 8
 
 
 class Instances:
@@ -40,6 +57,9 @@ class Instances:
             cache(laws.witness),
             cache(laws.ascending),
         )
+        self.body = cache(lambda each, member: definitions.unfold(body_at(each, member)))
+        self.of_sums = cache(self._of_sums)
+        self.triggers = cache(partial(matching.triggers, definitions))
         self.made = cache(lambda law, *arguments: law(self.setting, *arguments))
 
     def _about(self, term: Term) -> tuple[Law, ...]:
@@ -47,6 +67,27 @@ class Instances:
         if term.op == "partition" and self.setting.goods.constant and _mentions(term, ("least",)):
             return (laws.counted(self.setting, term),)
         return tuple(laws.about(self.setting, term))
+
+    def _of_sums(self, gap: Term) -> list[Law]:
+        """The laws that may show the sums in a gap not to be negative."""
+        by_line = defaultdict(list)
+        for k, part in terms.summands(gap)[0]:
+            inner = part.args[0] if part.op == "real" else part
+            if inner.op == "total" or (inner.op == "size" and inner.args[0].op == "filter"):
+                by_line[(inner if inner.op == "total" else inner.args[0]).args[0]].append((k, part))
+        tables = _tables_in(gap)[:1]
+
+        def order(total: Term) -> terms.Symbol | None:
+            plain = total.op == "total" and not _tables_in(total)
+            return (
+                tables[0] if tables and plain and not _mentions(total.args[1], ("total",)) else None
+            )
+
+        return [
+            laws.term_by_term(line, terms.linear(gap.sort, parts), order)
+            for line, parts in by_line.items()
+            if line.sort == NUMBERS or any(x.op != "size" for _, x in parts)
+        ]
 
     def at_once(self, term: Term) -> tuple[Law, ...]:
         """The laws that a term gets before the solver has said anything of it."""
@@ -56,6 +97,13 @@ class Instances:
 @terms.remembered
 def _mentions(term: Term, ops: tuple[str, ...]) -> bool:
     return term.op in ops or any(_mentions(each, ops) for each in term.args)
+
+
+def _tables_in(term: Term) -> list[terms.Symbol]:
+    """Those through which it reads a bundle at the member of a sum."""
+    lines = (x for x in terms.subterms([term], set()) if x.sort == GOODS and x.op == "apply")
+    entries = (x.args[0] for x in lines if x.args and x.args[0].op == "apply")
+    return [x.data for x in entries if x.args and x.args[0].op == "bound"]
 
 
 @terms.remembered
@@ -69,14 +117,19 @@ def multiplies(term: Term) -> bool:
 def functions_in(term: Term) -> frozenset[Term]:
     """The utility functions whose values it compares, apart from those that only pick a bundle."""
     if (
-        term.op == "utility"
+        term.op in ("utility", "values_above")
         or term.sort in (GOODS, NUMBERS)
         or term.op in ("search", "least", "witness")
     ):
-        return frozenset(term.args[1:] if term.op == "utility" else ())
+        return frozenset(term.args[1:] if term.op in ("utility", "values_above") else ())
     return frozenset().union(
         *map(functions_in, term.args[term.op == "ite" and term.sort != BOOL :])
     )
+
+
+def _shift(member: Term) -> float:
+    """To step along a list can go on for ever, so each further step is dearer."""
+    return 2 * max(abs(terms.summands(member)[1]) - 1, 0)
 
 
 class Search:
@@ -85,30 +138,33 @@ class Search:
     def __init__(
         self,
         instances: Instances,
-        here: Term,
+        tests: list[Term],
         facts: Iterable[Fact],
-        denial: Term,
-        stages: int,
-        most: int,
+        effort: Effort,
         is_hidden: Callable[[Term], bool],
+        *,
+        is_exact: bool,
     ) -> None:
-        self.is_hidden, self.most = is_hidden, most
-        self.instances, self.here, self.facts, self.denial, self.stages = (
-            instances,
-            here,
-            facts,
-            denial,
-            stages,
-        )
+        """The last test denies the goal. If it `is_exact`, all values of a model must be sound."""
+        self.is_exact = is_exact
+        self.instances, self.facts, self.is_hidden = instances, facts, is_hidden
+        self.here, self.denial = terms.and_(*tests), tests[-1]
+        self.stages, self.most, _ = effort.value
+        self.few = FEW if effort is Effort.SMALL else None
+        """A bound on m and n, if only small instances are asked about."""
+        known = instances.setting.goods.constant
+        self.goods: int | None = self.few if known is None else known
         self.setting, self.unfold, self.has = (
             instances.setting,
             instances.definitions.unfold,
             instances.definitions.has,
         )
-        self.stage = self.steps = self.given = 0
+        self.stage, self.steps, self.given = 3 * bool(self.few), 0, 0
         self.again = False
-        self.in_order = not self.setting.utilities.additive
+        self.in_order = bool(self.few) or not self.setting.utilities.additive
         """Whether the starts of a line are compared, which z3 finds hard, or only stretches."""
+        self.matched: dict[Term, dict[Term, float]] = defaultdict(dict)
+        """The members at which each quantifier over many numbers was applied, with their depths."""
         self.between: dict[Law, tuple[Term, ...]] = {}
         """The laws that relate several terms, and those terms."""
 
@@ -140,22 +196,31 @@ class _Step:
         self.mentioned: dict[Term, None] = {}
         self.seen: dict[Term, None] = {}
         self.atoms: dict[str, dict[Term, None]] = defaultdict(dict)
-        self.members: dict[str, dict[Term, int]] = {GOODS: {}, NUMBERS: {}}
+        self.members: dict[str, dict[Term, float]] = {GOODS: {}, NUMBERS: {}}
         """The terms at which quantifiers are tried, each with how many instances have led to it."""
-        self.true: dict[Term, int] = {}
-        self.depth = 0
+        self.true: dict[Term, float] = {}
+        self.read: dict[matching.Read, dict[Term, float]] = defaultdict(dict)
+        self.depth, self.of_a_fact = 0.0, False
+        self.is_the_goal, self.nested = True, set[Term]()
         self.visit(search.denial)
+        self.is_the_goal = False
         self.of_the_goal = set(self.true)
+        self.depth = 1.0 * (self.setting.agents.constant is None)
         self.visit(search.here)
+        self.of_a_fact = True
         for each in search.facts:
-            if self.stage or not each.was_shown:
+            if self.stage > (self.setting.agents.constant is None) or not each.is_minor:
                 self.visit(self.unfold(each.test))
+        for each in list(model.atoms) if search.is_exact else ():
+            if each.op in (*_MEASURES, "has"):
+                self.visit(each)
         self.instantiate()
         self.plain = set(self.members[GOODS])
         for law, related in list(search.between.items()):
             if all(each in self.seen for each in related):
                 self.apply(law)
         self.instantiate(late=True)
+        self.match()
         self.relate()
 
     def apply(self, law: Law, *, if_broken: bool = False) -> None:
@@ -184,6 +249,14 @@ class _Step:
             args = ()
         for each in args:
             self.visit(each)
+        if op == "nonnegative" and args and self.is_the_goal and not self.search.few:
+            wanted = terms.scaled(args[0], -1) if model(term) else args[0]
+            self.is_the_goal = False
+            for law in self.instances.of_sums(wanted):
+                self.apply(law)
+            self.is_the_goal = True
+        for read, at in matching.reads(term):
+            self.read[read].setdefault(at, self.depth)
         if op == "single":
             self.name(term.sort, args[0])
         elif op == "without":
@@ -203,7 +276,10 @@ class _Step:
             if self.model(term):
                 self.true[term] = self.depth
             else:
+                depth = self.depth
+                self.depth += self.of_a_fact and matching.is_over_many_numbers(args[0])
                 self.apply(self.instances.witness(term))
+                self.depth = depth
         elif op == "element" and args[1].op == "position":
             pass  # The solver knows which member it is.
         elif op in _PICKS:
@@ -227,11 +303,14 @@ class _Step:
             self.apply(law, if_broken=op in ("utility", "total"))
         if (
             op == "has"
-            and self.stage >= 1
             and self.model(term)
-            and (self.model(self.unfold(ex.size(args[0]))) or 0) <= self.stage
+            and (self.model(self.unfold(ex.size(args[0]))) or 0)
+            < self.stage + (self.stage > 0) + 2 * (args[0].sort == NUMBERS and not self.stage)
         ):
             self.apply(laws.placed(*args))  # So that a short line cannot have many members.
+        if op == "values_above":
+            value = self.unfold(ex.utility(*args))
+            self.visit(value) if self.model(value) is not None else self.mentioned.update({value: None})
         if op == "position" and args[0].op == "sorted":
             self.apply(self.instances.ascending(term))
         if op == "position" and args[1].op == "element" and args[1].args[1].op == "position":
@@ -253,7 +332,7 @@ class _Step:
 
     def exactly(self, term: Term) -> None:
         """With these laws, a model with a fixed number of goods is a real instance."""
-        goods = self.setting.goods.constant
+        goods = self.search.goods
         if goods is not None and term.op == "search":
             self.apply(
                 laws.bisection(
@@ -270,6 +349,8 @@ class _Step:
             and term.args[0].op != "single"
         ):
             self.apply(self.instances.made(laws.one_by_one, term, term.args[0], range(goods)))
+        elif self.search.few and term.op in _MEASURES and term.args[0].sort == NUMBERS:
+            self.apply(self.instances.made(laws.one_by_one, term, term.args[0], range(FEW + 1)))
 
     def ends(self, line: Term, opaque: bool) -> Iterator[Term]:
         """The first and the last member of each piece of a line, as the model has it."""
@@ -293,7 +374,7 @@ class _Step:
 
     def candidates(self, quantifier: Term, late: bool) -> Iterable[Term]:
         line, stage = self.unfold(quantifier.args[0]), self.stage
-        goods = self.setting.goods.constant
+        goods = self.search.goods
         if (
             line.op == "range"
             and line.sort == NUMBERS
@@ -301,6 +382,11 @@ class _Step:
             and line.args[0].constant is not None
         ):
             return [line.args[0] + k for k in range(int(line.high))]
+        if self.search.few:
+            count = max(self.search.few, goods or 0) + (line.sort == NUMBERS)
+            named = self.members[NUMBERS] if line.op == "apply" and line.sort == NUMBERS else {}
+            named = {} if _mentions(quantifier.args[1], ("all",)) else named
+            return [*map(number, range(count)), *(x for x in named if x.op == "witness")]
         if stage >= 3 and goods is not None and line.sort == GOODS:
             return [*map(number, range(goods)), *self.members[GOODS]]
         valued = _mentions(quantifier.args[1], ("utility",))
@@ -323,6 +409,16 @@ class _Step:
         while before != (before := (len(self.true), *map(len, self.members.values()))):
             for quantifier in list(self.true):
                 line = self.unfold(quantifier.args[0])
+                if self.is_matched(quantifier):
+                    for member, depth in self.search.matched[quantifier].items():
+                        if (quantifier, member) not in done:
+                            done.add((quantifier, member))
+                            self.depth, known = depth, len(self.true)
+                            self.of_a_fact = quantifier not in self.of_the_goal
+                            self.apply(self.instances.instance(quantifier, member))
+                            own = self.of_the_goal if not self.of_a_fact else self.nested
+                            own.update(list(self.true)[known:])
+                    continue
                 for member in self.candidates(quantifier, late):
                     if (quantifier, member) not in done:
                         done.add((quantifier, member))
@@ -334,6 +430,80 @@ class _Step:
                             )
                             self.apply(self.instances.instance(quantifier, member))
         self.depth = 1
+
+    def triggered(self, quantifier: Term) -> list[tuple[Term, float]]:
+        line = self.unfold(quantifier.args[0])
+        if not matching.is_over_many_numbers(line):
+            depths = self.members[line.sort]
+            return [(x, depths.get(x, 0)) for x in self.candidates(quantifier, late=False)]
+        named, found = list(self.members[NUMBERS].items()), list[tuple[Term, float]]()
+        for read, offset in (triggers := self.instances.triggers(quantifier)):
+            found += [
+                (
+                    at - offset,
+                    depth
+                    + (len((at - offset).args) > 0 and offset is not ZERO) / 2
+                    + _shift(at - offset),
+                )
+                for at, depth in self.read[read].items()
+            ]
+            if isinstance(read[0], Term) and read[0].op == "apply":
+                found += [(x, 2) for x in self.ends(read[0], True)]
+            if isinstance(read[0], tuple):
+                found += [
+                    (ex.position(read[0][0], x) - offset, depth)
+                    for x, depth in named
+                    if self.model(self.search.has(read[0][0], x)) == 1 and x.op != "element"
+                ]
+        if not triggers or self.stage or quantifier in self.of_the_goal:
+            found += [
+                (x, depth + (3 if triggers else 1) * (depth > 0 or bool(triggers)))
+                for x, depth in named
+            ]
+            found += [(x, 2) for x in self.ends(line, False)]
+        return found
+
+    def match(self) -> None:
+        """Those instances come first that are near the goal, are broken or need few new terms."""
+        quantifiers = list(filter(self.is_matched, self.true))
+        if not quantifiers:
+            return
+        model = Model(self.model.atoms, by_arguments=True)
+        triggered = cache(lambda each: matching.distinct(model, self.triggered(each)))
+        wanted: list[tuple[float, float, matching.Wanted]] = []
+        for most in range(1, 2 * self.stage + 7):
+            near = cache(lambda each: [x for x in triggered(each) if x[1] <= most])
+            matcher = matching.Matcher(self.instances.definitions, self.instances.body, model, near)
+            wanted = [
+                (
+                    cost,
+                    each.depth + (0.25 if own else 1) + 0.5 * (cost > each.depth + 1 and not own),
+                    each,
+                )
+                for quantifier in quantifiers
+                for own in [quantifier in self.of_the_goal]
+                for member, depth in near(quantifier)
+                if member not in self.search.matched[quantifier]
+                for each in matcher.wanted(
+                    quantifier, member, max(depth, self.true[quantifier] - 1)
+                )
+                if (cost := each.depth + matcher.distance(each) / (1 + own)) <= most + 1
+            ]
+            if len(wanted) > _MATCHED // 4 or (most > 1 and self.new):
+                break
+        for _, depth, each in sorted(wanted, key=lambda each: each[0])[:_MATCHED]:
+            for quantifier, member in each.path:
+                self.search.matched[quantifier].setdefault(member, depth)
+                self.apply(self.instances.instance(quantifier, member))
+                self.search.again = True
+
+    def is_matched(self, quantifier: Term) -> bool:
+        """Whether it is over many numbers, or else stands within a fact that is."""
+        if self.search.few:
+            return False
+        return matching.is_over_many_numbers(self.unfold(quantifier.args[0])) or (
+            quantifier in self.nested and quantifier not in self.of_the_goal
+        )
 
     def between(self, law: Law, *related: Term) -> bool:
         """Whether it is new."""
@@ -348,6 +518,9 @@ class _Step:
     def relate(self) -> None:
         for one, other in permutations(self.atoms["log"], 2):
             self.apply(laws.of_two_logs(one, other))
+        for one, other in permutations(self.atoms["values_above"], 2):
+            if self.model(one.args[1]) == self.model(other.args[1]):
+                self.apply(laws.of_two_ranks(one, other))
         for one, other in permutations(self.atoms["remainder"], 2):
             if (other.args[0] - one.args[0]).constant == 1:
                 self.apply(laws.of_two_remainders(one, other))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from verified.engines import utility_laws
 from verified.engines.prover.program import expressions as ex
@@ -23,6 +23,7 @@ from verified.terms.language import (
     ONE,
     TRUE,
     ZERO,
+    Symbol,
     Term,
     and_,
     at_least,
@@ -176,6 +177,55 @@ def one_by_one(setting: Setting, measure: Term, line: Term, members: range) -> L
     return Law("additive", utility_laws.additive(premise, alone, applied(measure, line)))
 
 
+def term_by_term(line: Term, sums: Term, order: Callable[[Term], Symbol | None]) -> Law:
+    """If no member adds less than 0 to some sums over a line, they are at least 0 together, and at
+    least what any one member adds. Each sum may be taken in the `order` of a table."""
+    tables: dict[Symbol, None] = {}
+
+    def added(each: Term, member: Term) -> Term | None:
+        if each.op == "real":
+            return None if (found := added(each.args[0], member)) is None else terms.real(found)
+        if table := order(each):
+            tables[table], member = None, table(member)
+        if each.op == "total" and each.args[0] is line:
+            return body_at(each, member)
+        kept = each.args[0] if each.op == "size" else each
+        is_a_count = each.op == "size" and kept.op == "filter" and kept.args[0] is line
+        return terms.count([body_at(kept, member)]) if is_a_count else None
+
+    def of(whole: Term) -> tuple[Term, Term]:
+        member, (parts, constant) = ex.member_of(line), terms.summands(whole)
+        summands = [(k, added(x, member)) for k, x in parts]
+        known = [(k, x) for k, x in summands if x is not None]
+        if constant or not known or len(known) < len(summands):
+            return at_least(whole, 0), TRUE
+        premise, conclusion = of(own := terms.linear(whole.sort, known))
+        each = ex.every(line, member, and_(at_least(whole, own), conclusion))
+        return ex.every(line, member, premise), and_(at_least(whole, 0), each)
+
+    premise, conclusion = of(sums)
+    return Law(
+        "term by term", implies(and_(premise, *(_permutes(x, line) for x in tables)), conclusion)
+    )
+
+
+def _permutes(table: Symbol, line: Term) -> Term:
+    one, other = ex.member_of(line), ex.member_of(line)
+    apart = implies(less(one, other), not_(equal(table(one), table(other))))
+    inside = ex.every(line, one, ex.has(line, table(one)))
+    return and_(inside, ex.every(line, one, ex.every(line, other, apart)))
+
+
+def of_two_ranks(one: Term, other: Term) -> Law:
+    """Of two `values_above`: fewer values lie above a greater one."""
+    low, high = ex.utility(*one.args), ex.utility(*other.args)
+    follow = (
+        implies(at_least(high, low), at_least(one, other)),
+        implies(less(low, high), less(other, one)),
+    )
+    return Law("few values", implies(equal(one.args[1], other.args[1]), and_(*follow)))
+
+
 def of_two_logs(one: Term, other: Term) -> Law:
     here, there = one.args[0], other.args[0]
     rises = implies(at_least(there, here), at_least(other, one))
@@ -236,6 +286,16 @@ def about(setting: Setting, term: Term) -> Iterator[Law]:
         case "inverse":
             undone = utility_laws.equal(terms.product(term, args[0]), number(1, term.sort))
             yield Law("division", or_(utility_laws.equal(args[0], terms.NOTHING), undone))
+        case "values_above" if setting.utilities.distinct and not setting.utilities.additive:
+            yield Law(
+                "few values",
+                less(
+                    term,
+                    number(setting.utilities.distinct)
+                    if setting.utilities._limit is None
+                    else cast(Term, setting.limit),
+                ),
+            )
         case "weight":
             yield Law("weights are positive", less(terms.NOTHING, term))
 
@@ -293,7 +353,9 @@ def details(setting: Setting, term: Term) -> Iterator[Law]:
                         at_least(args[0], 2), at_least(args[0] - 1, terms.scaled(term - k, 2**k))
                     ),
                 )
-        case "utility" if not setting.utilities.additive or args[0].op == "single":
+        case "utility" if setting.utilities._limit is None and (
+            not setting.utilities.additive or args[0].op == "single"
+        ):
             levels = utility_laws.on_a_level(
                 setting.utilities, term, lambda k: ex.level(args[1], k)
             )
@@ -416,10 +478,10 @@ def _of_a_measure(setting: Setting, term: Term) -> Iterator[Law]:
         )
         covers = and_(at_least(ZERO, line.args[-2]), at_least(line.args[-1], ex.size(whole)))
         yield Law("same members", implies(covers, utility_laws.equal(term, applied(term, whole))))
-    if term.op == "utility" and utilities.top is not None:
-        most = at_least(terms.scaled(terms.real(ex.size(line)), utilities.top), term)
+    if term.op == "utility" and utilities.top is not None and (top := setting.limit) is not None:
         alone = not utilities.additive or line.op == "single"
-        yield Law("few values", utility_laws.at_most_the_top(utilities, term) if alone else most)
+        most = top if alone else terms.product(top, ex.size(line))
+        yield Law("few values", at_least(terms.real(most), term))
 
 
 def _may_have(setting: Setting, line: Term, member: Term) -> Term:

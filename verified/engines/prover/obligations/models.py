@@ -5,15 +5,21 @@ from __future__ import annotations
 from fractions import Fraction
 from math import prod
 
-from verified.terms.language import Term
+from verified.terms.language import BINDERS, INT, Term
 
 Known = int | Fraction | None
 
 
 class Model:
-    def __init__(self, atoms: dict[Term, int | Fraction]) -> None:
+    def __init__(self, atoms: dict[Term, int | Fraction], *, by_arguments: bool = False) -> None:
         self.atoms = atoms
         self._known: dict[Term, Known] = dict(atoms)
+        self._keys: dict[Term, object] = {}
+        self._by_arguments: dict[object, int | Fraction] = {}
+        """A function has the same value wherever its arguments have."""
+        if by_arguments:
+            found = {self._key(x): value for x, value in atoms.items() if x.op in _FUNCTIONS}
+            self._by_arguments = found
 
     def __call__(self, term: Term) -> Known:
         """A truth is 1 or 0."""
@@ -22,6 +28,18 @@ class Model:
         except KeyError:
             found = self._known[term] = self._value(term)
             return found
+
+    def _key(self, term: Term) -> object:
+        if term not in self._keys:
+            self._keys[term] = term
+            if term.op == "ite" and (test := self(term.args[0])) is not None:
+                self._keys[term] = self._key(term.args[1 if test else 2])
+            elif term.op not in BINDERS:
+                values = (
+                    self._key(x) if x.sort != INT or self(x) is None else self(x) for x in term.args
+                )
+                self._keys[term] = (term.op, term.data, *values)
+        return self._keys[term]
 
     def _value(self, term: Term) -> Known:
         op = term.op
@@ -36,7 +54,11 @@ class Model:
             test = self(term.args[0])
             return None if test is None else self(term.args[1 if test else 2])
         if op not in _ARITHMETIC:
-            return None
+            return (
+                self._by_arguments.get(self._key(term))
+                if op in _FUNCTIONS and self._by_arguments
+                else None
+            )
         x = []
         for each in term.args:
             if (value := self(each)) is None:
@@ -57,6 +79,9 @@ class Model:
         return max(x) if op == "max" else min(x) if op == "min" else prod(x)
 
 
+_FUNCTIONS = frozenset(
+    {"apply", "has", "position", "element", "utility", "size", "weight", "values_above"}
+)
 _ARITHMETIC = frozenset(
     {"not", "sum", "nonnegative", "zero", "div", "mod", "max", "min", "product", "real"}
 )

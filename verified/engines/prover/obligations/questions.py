@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from enum import Enum
 from functools import partial
 
 from verified.engines.prover.obligations.generation import Fact, Place
 from verified.engines.prover.obligations.instances import (
+    FEW,
+    Effort,
     Instances,
     Search,
     functions_in,
@@ -24,25 +25,24 @@ from verified.engines.prover.obligations.products import ARITHMETIC
 from verified.engines.prover.program.definitions import Definitions
 from verified.engines.prover.program.printing import describe
 from verified.engines.solver import Conversation, GaveUp
-from verified.terms.language import FALSE, GOODS, INT, NUMBERS, TRUE, Term, and_, conjuncts, not_
+from verified.terms.language import (
+    FALSE,
+    GOODS,
+    INT,
+    NUMBERS,
+    TRUE,
+    Term,
+    and_,
+    at_least,
+    conjuncts,
+    not_,
+    number,
+    subterms,
+)
 from verified.terms.smtlib import Text
 
 _CROWDED = 600
 """A solver that has been told so much starts afresh on the next goal."""
-
-
-_Key = tuple[frozenset[Term] | None, bool]
-"""Whose values a solver hears of, with None for all; and whether it hears of no products."""
-
-
-class Effort(Enum):
-    """How many stages of laws are tried, and how many laws, and how many fresh starts z3 gets."""
-
-    NO_LAWS = 0, 0, 1
-    LEAST = 1, 400, 1
-    USUAL = 2, 800, 2
-    BRIEF = 4, 400, 1
-    FULL = 5, 5000, 8
 
 
 class Questions:
@@ -50,7 +50,7 @@ class Questions:
 
     def __init__(self, definitions: Definitions) -> None:
         self.definitions, self.instances = definitions, Instances(definitions)
-        self._dialogues: dict[_Key, _Dialogue] = {}
+        self._dialogues: dict[object, _Dialogue] = {}
         self.calls = 0
         self.model: Model | None = None
         """The last model in which a goal was false, if the solver did not give up."""
@@ -80,48 +80,64 @@ class Questions:
             ),
         )
         own, count = functions_in(denial[-1]), self.definitions.setting.functions.constant
-        # Most goals follow from what is known of their own agents, which is far less to search.
-        attempts: list[tuple[_Key, Effort]] = []
-        if not watched and not own and effort is not Effort.NO_LAWS:
-            attempts.append(((own, False), Effort.LEAST))
-        elif not watched and len(own) < (count or 0) and all(x.constant is not None for x in own):
-            attempts.append(((own, False), Effort.USUAL))
         # Products of whole numbers are first taken for unknowns, of which a few laws tell.
-        attempts += [((None, True), effort)] * any(
-            map(multiplies, [*denial, *(each.body for each in place.facts)])
-        )
-        for key, (stages, most, starts) in [
-            (key, each.value) for key, each in (*attempts, ((None, False), effort))
-        ]:
-            dialogue = self._dialogues.get(key)
-            # A fact of a later place need not be true here.
-            if dialogue is None or place.time < dialogue.time or len(dialogue.told) > _CROWDED:
-                if dialogue is not None:
-                    dialogue.solver.close()
-                dialogue = self._dialogues[key] = _Dialogue(self.instances, *key)
-            search = Search(
-                self.instances,
-                and_(*denial),
-                place.facts,
-                denial[-1],
-                stages,
-                most,
-                dialogue.is_hidden,
-            )
-            for each in watched:
-                dialogue.text(unfold(each))
-            try:
-                self.model = dialogue.model(place, denial, search, starts)
-            except GaveUp:
-                self.model = None
-                del self._dialogues[key]
-                continue
-            finally:
-                self.calls += search.steps + 1
-            if self.model is None:
-                self.script = partial(dialogue.script, denial)
+        linear = any(map(multiplies, [*denial, *(each.body for each in place.facts)]))
+        ask = partial(self._ask, place, denial, watched)
+        if effort in (Effort.NO_LAWS, Effort.SMALL) or watched:
+            return ask(effort)
+        # Most goals follow from what is known of their own agents, which is far less to search.
+        alone = not own or (len(own) < (count or 0) and all(x.constant is not None for x in own))
+        tables = self.definitions.setting.agents.constant is None
+        first = Effort.USUAL if (own or tables) and effort is not Effort.LEAST else Effort.LEAST
+        if alone and ask(first, own, linear and not own):
+            return True
+        if tables and effort is Effort.FULL:
+            if ask(Effort.USUAL, None, linear):
                 return True
-        return False
+            small = [*self._small(place, denial), *denial]
+            if not self._ask(place, small, (), Effort.SMALL) and self.is_saturated:
+                return False
+        return (linear and ask(effort, None, linear)) or ask(effort)
+
+    def _small(self, place: Place, denial: list[Term]) -> list[Term]:
+        setting = self.definitions.setting
+        counts = (x for x in subterms([*denial, *(x.body for x in place.facts)], set()))
+        lengths = [
+            x for x in counts if x.op == "apply" and x.data.name.startswith("len(") and not x.args
+        ]
+        most = [(FEW, setting.goods), (FEW, setting.agents), *((FEW + 1, x) for x in lengths)]
+        return [at_least(number(k), x) for k, x in most if x.constant is None]
+
+    def _ask(
+        self,
+        place: Place,
+        denial: list[Term],
+        watched: Iterable[Term],
+        effort: Effort,
+        functions: frozenset[Term] | None = None,
+        linear: bool = False,
+    ) -> bool:
+        key = functions, linear, effort is Effort.SMALL, bool(watched)
+        dialogue = self._dialogues.get(key)
+        # A fact of a later place need not be true here.
+        if not dialogue or place.time < dialogue.time or len(dialogue.told) > _CROWDED:
+            if dialogue is not None:
+                dialogue.solver.close()
+            dialogue = self._dialogues[key] = _Dialogue(self.instances, functions, linear)
+        search = Search(self.instances, denial, place.facts, effort, dialogue.is_hidden, is_exact=bool(watched))
+        for each in watched:
+            dialogue.text(self.definitions.unfold(each))
+        self.model, self.script, self.is_saturated = None, None, False
+        try:
+            self.model = dialogue.model(place, denial, search, effort.value[2])
+        except GaveUp:
+            del self._dialogues[key]
+            return False
+        finally:
+            self.calls += search.steps + 1
+        self.is_saturated = search.stage >= search.stages
+        self.script = partial(dialogue.script, denial) if self.model is None else None
+        return self.model is None
 
 
 class _Dialogue:
@@ -132,7 +148,10 @@ class _Dialogue:
     ) -> None:
         self._instances, self._functions, self._linear = instances, functions, linear
         self.text = Text(self._is_whole, hidden=self.is_hidden)
-        self.solver = Conversation(whole=instances.setting.utilities.top is not None)
+        self.solver = Conversation(
+            whole=instances.setting.utilities.top is not None
+            or instances.setting.agents.constant is None
+        )
         self.told: dict[Term, str] = {}
         self.time = self._looked_at = 0
         self._heard: set[Fact] = set()
@@ -191,20 +210,23 @@ class _Dialogue:
                 self.told[test] = law.name
                 self.text.state([test])
 
-    def script(self, denial: list[Term]) -> str:
-        """SMT-LIB with only the assertions that the contradiction needs."""
+    def needed(self, denial: list[Term]) -> dict[Term, str]:
+        """The assertions that the contradiction needs, with their labels."""
         told = {test: name for test, name in self.told.items() if test is not TRUE}
-        told |= dict.fromkeys(denial[:-1], "a test on the way to the goal") | {
-            denial[-1]: "the goal is false"
-        }
+        told |= dict.fromkeys(denial[:-1], "a test on the way to the goal")
+        told[denial[-1]] = "the goal is false"
         text, solver = Text(self._is_whole, hidden=self.is_hidden), Conversation()
         written = [text(each) for each in told]
-        needed = solver.core(text.commands(), written)
+        core = solver.core(text.commands(), written)
         solver.close()
+        return dict(each for place, each in enumerate(told.items()) if place in core)
+
+    def script(self, denial: list[Term]) -> str:
+        needed = self.needed(denial)
         # What z3 has shown of products is left out, so a second solver must see all of the terms.
-        is_linear = ARITHMETIC not in (name for k, name in enumerate(told.values()) if k in needed)
+        is_linear = ARITHMETIC not in needed.values()
         text = Text(self._is_whole, describe, lambda x: is_linear and self.is_hidden(x))
-        for place, (test, name) in enumerate(told.items()):
-            if place in needed and name != ARITHMETIC:
+        for test, name in needed.items():
+            if name != ARITHMETIC:
                 text.state([test], name)
         return f"(set-logic ALL)\n{text.commands()}(check-sat)\n"

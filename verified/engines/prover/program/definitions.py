@@ -165,6 +165,9 @@ class Definitions:
                 )
             case "utility", [line, function]:
                 return self._utility(line, function)
+            case "values_above", [line, function] if line.op == "ite":
+                arms = (self.unfold(ex.values_above(each, function)) for each in line.args[1:])
+                return ite(line.args[0], *arms)
             case "weight", [agent] if agent.op == "ite":
                 return ite(
                     agent.args[0], *(self.unfold(ex.weight(each)) for each in agent.args[1:])
@@ -386,7 +389,7 @@ class Definitions:
     def _total(self, total: Term) -> Term:
         """A total is linear in what is summed. Sizes and additive utilities are totals."""
         line, member = total.args[0], ex.member_of(total.args[0])
-        summand = body_at(total, member)
+        summand = self.picked(body_at(total, member))
         parts, constant = terms.summands(summand)
         size = self.unfold(ex.size(line))
         size = terms.real(size) if total.sort == REAL else size
@@ -396,7 +399,7 @@ class Definitions:
                 own = terms.product(self.unfold(part), size)
             elif part.op == "real":
                 own = terms.real(self.unfold(ex.total(line, member, part.args[0])))
-            elif part.op == "ite":
+            elif part.op == "ite" and line.sort == GOODS:
                 arms = zip((part.args[0], not_(part.args[0])), part.args[1:], strict=True)
                 one, other = (
                     self.unfold(ex.total(ex.filtered(line, member, t), member, x)) for t, x in arms

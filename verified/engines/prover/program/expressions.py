@@ -123,6 +123,11 @@ def utility(line: Term, function: Term) -> Term:
     return make("utility", REAL, None, (line, function))
 
 
+def values_above(line: Term, function: Term) -> Term:
+    """How many distinct values the function has beyond that of the line."""
+    return make("values_above", INT, None, (line, function))
+
+
 def weight(agent: Term) -> Term:
     return make("weight", REAL, None, (agent,))
 

@@ -29,7 +29,7 @@ from verified.model.classes import subsets
 from verified.model.primitives import ceil_log2
 from verified.model.results import Instance
 from verified.model.set_functions import AdditiveUtility
-from verified.terms.language import BINDERS, GOODS, NUMBERS, Symbol, Term, and_, remembered
+from verified.terms.language import BINDERS, GOODS, NUMBERS, REAL, Symbol, Term, and_, remembered
 
 Datum = int | Fraction | Bundle | tuple[int | Fraction, ...]
 """A truth is a bool, and a line is a `Bundle`."""
@@ -122,6 +122,10 @@ class Evaluator:
                 return sorted(line) == sorted(member for part in lines for member in part)
             case "utility":
                 return self.instance.utilities[self.function(numbers[0])](line) if line else 0
+            case "values_above":
+                utility = self.instance.utilities[self.function(numbers[0])]
+                values = set(map(utility, subsets(Bundle(range(self.instance.goods)))))
+                return sum(each > utility(line) for each in values)
         raise AssertionError(op)
 
     def _of_numbers(self, term: Term, x: list[int]) -> Datum:
@@ -212,7 +216,7 @@ class Run:
     instance: Instance
     choose: Callable[[int], int] = lambda options: 0
     audits: Callable[[Check], bool] = lambda invariant: True
-    """Whether an invariant is evaluated."""
+    """Whether an invariant or a measure is evaluated."""
     queries: set[tuple[int, Runs]] = field(default_factory=set)
     reached: set[tuple[Branch, bool]] = field(default_factory=set)
     false: list[Check] = field(default_factory=list)
@@ -224,6 +228,12 @@ class Run:
         sizes = (
             (program.setting.goods, self.instance.goods),
             (program.setting.agents, self.instance.agents),
+            *(
+                (x, k if x.sort == REAL else int(k))
+                for x, (_, k) in zip(
+                    program.setting.parameters, self.instance.parameters, strict=True
+                )
+            ),
         )
         pairs = [
             *zip(program.parameters, arguments, strict=True),
@@ -315,11 +325,12 @@ class Run:
             self.block(loop.head, {})
             if not self.evaluate(loop.test, {}):
                 return
-            before = self.evaluate.number(loop.measure, {})
+            falls = Check(loop.test, "`decreases` falls, and is not negative", loop.line)
+            before = self.evaluate.number(loop.measure, {}) if self.audits(falls) else None
             if not self.block(loop.body, {}):
                 return
-            if not before > self.evaluate.number(loop.measure, {}) or before < 0:
-                raise Stopped(Check(loop.test, "`decreases` falls, and is not negative", loop.line))
+            if before is not None and before <= max(self.evaluate.number(loop.measure, {}), -1):
+                raise Stopped(falls)
 
     def _call(self, call: Call) -> None:
         outer, lemma = self.evaluate, call.lemmas[0]

@@ -9,7 +9,7 @@ from enum import Enum
 from verified.engines.prover.program import expressions as ex
 from verified.model.classes import UtilityClass
 from verified.terms.binders import instantiated, rewritten
-from verified.terms.language import FALSE, INT, ZERO, Symbol, Term, within
+from verified.terms.language import FALSE, INT, ZERO, Symbol, Term, number, within
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,15 @@ class Setting:
     functions: Term
     """How many utility functions the agents have."""
     utilities: UtilityClass
+    parameters: tuple[Term, ...] = ()
+    """A variable for each of the claim's."""
+
+    @property
+    def limit(self) -> Term | None:
+        """The `top` of the class, or else the number of its `distinct` values."""
+        own = (each for each in self.parameters if each.data.name == self.utilities._limit)
+        known = self.utilities.distinct if self.utilities.top is None else self.utilities.top
+        return next(own, None if known is None else number(known))
 
 
 @dataclass(frozen=True)
