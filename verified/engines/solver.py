@@ -216,7 +216,11 @@ def _start(start: int, nonlinear: bool = False, *, for_proofs: bool = False) -> 
     options = {"smt.arith.solver": 6 if start % 2 or nonlinear else 2}
     if for_proofs:  # Cuts make huge numbers, and z3 does not count the steps that those take.
         options["smt.arith.branch_cut_ratio"] = 100_000
-        options |= {"smt.arith.propagate_eqs": False, "smt.arith.bprop_on_pivoted_rows": False}
+        options |= {
+            "smt.arith.propagate_eqs": False,
+            "smt.arith.bprop_on_pivoted_rows": False,
+            "model.compact": False,
+        }
     options["smt.relevancy"] = 0 if start % 4 > for_proofs or nonlinear else 2
     if nonlinear:  # z3 counts too few of its steps on polynomials for a limit on those to work.
         options |= {"timeout": 300 << start, "nlsat.seed": start, "nlsat.shuffle_vars": start > 2}

@@ -111,7 +111,9 @@ class Terms:
 
         def nested(at):
             def inner(i):
-                return self.bound(ex.total, places, lambda j: terms.larger(i, at(j) + self.whole(0)))
+                return self.bound(
+                    ex.total, places, lambda j: terms.larger(i, at(j) + self.whole(0))
+                )
 
             return self.bound(ex.total, places, inner)
 

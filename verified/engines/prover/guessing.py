@@ -8,6 +8,7 @@ from itertools import combinations, permutations, product
 
 from verified.engines.prover.compiler import (
     claims,
+    comparing,
     iteration,
     library_rules,
     loop_states,
@@ -30,6 +31,7 @@ from verified.engines.prover.compiler.values import (
     Table,
     Value,
     exclusive,
+    exists_pair,
     guarded,
     row,
 )
@@ -155,14 +157,19 @@ class _Guesses:
         state = {each.variable for each in start}
         self.values: dict[str, Value] = {}
         self.holders: list[_Holder] = []
+        self.apart: dict[str, Term] = {}
         self.others: list[tuple[One, tuple[Many, ...]]] = []
         seen: set[tuple[Term, ...]] = set()
         for name, address in visible.items():
             value = loop_states.owned(c, c.heap[address], c.next_address)
             own = tuple(loop_states.leaves(value)[1])
-            if own in seen or not any(x.op == "apply" and x.data in state for x in own):
+            if own in seen or not any(
+                x.op == "apply" and x.data in state for x in terms.subterms(own, set())
+            ):
                 continue
             seen.add(own)
+            held = loop_states.references(c, c.heap[address])
+            self.apart[name] = terms.not_(exists_pair(held, comparing.same_object))
             flat = list(_flat(parts := _parts(value, name)))
             if flat and all(
                 isinstance(x := _pair(one)[0], Line) and x.term.sort == GOODS for one, _ in flat
@@ -193,6 +200,8 @@ class _Guesses:
         return assigned(term, self.start)
 
     def all(self) -> Yields[tuple[str, Term]]:
+        for name, apart in self.apart.items():
+            yield f"all(a is not b for a, b in combinations({name}, 2))", apart
         yield from self._conserved()
         yield from self._counted()
         yield from self._bounded()
@@ -285,6 +294,7 @@ class _Guesses:
                 }
             if x.sort == NUMBERS:
                 tests = {
+                    f"len({name}) >= 1": at_least(ex.size(x), 1),
                     f"{name} gains no member": ex.subset(x, first),
                     f"{name} holds only agents": ex.subset(x, ex.interval(NUMBERS, ZERO, n)),
                 }

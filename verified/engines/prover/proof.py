@@ -195,23 +195,18 @@ class Proof:
         self._most_cases = _MOST_CASES if by_cases else 1
         self._tests = branch_tests(self.program, busy=not self._tables)
         self._unaided: list[list[tuple[str, str]]] = []
-        guesses = [
-            x
-            for each in statements_in(self.program.body)
-            if isinstance(each, Loop)
-            for x in each.invariants
-            if x.failure is Failure.GUESS
-        ]
-        hopeless = witnesses.false_guesses(self.claim, self.program) if guesses else set()
-        written = any(
-            isinstance(each, Loop) and any(x.failure is Failure.CLAIM for x in each.invariants)
-            for each in statements_in(self.program.body)
-        )
-        costly = {each for each in guesses if guessing.PROPERTY in each.what} - hopeless
+        loops = [each for each in statements_in(self.program.body) if isinstance(each, Loop)]
+        written = [x for x in loops if any(y.failure is Failure.CLAIM for y in x.invariants)]
+
+        def guesses(among: list[Loop], what: str = "") -> frozenset[Check]:
+            own = (x for each in among for x in each.invariants if x.failure is Failure.GUESS)
+            return frozenset(each for each in own if what in each.what)
+
+        hopeless = witnesses.false_guesses(self.claim, self.program) if guesses(loops) else set()
         # Whoever writes an invariant has mostly said what matters, and each guess takes time.
-        for left_out in (
-            dict.fromkeys(map(frozenset, (set(guesses) - hopeless, costly))) if written else ()
-        ):
+        fewer = [guesses(loops), guesses(loops, guessing.PROPERTY)] * (len(written) == len(loops))
+        fewer += [guesses(written, guessing.PROPERTY)]
+        for left_out in dict.fromkeys(each - hopeless for each in fewer):
             with suppress(Open):
                 if left_out:
                     return self._settle_without(hopeless | left_out, Effort.USUAL)
@@ -228,8 +223,9 @@ class Proof:
             self._start_afresh()
             for each in self.obligations.owed:
                 guess = each.invariant if each.check.failure is Failure.GUESS else None
-                plain = self._tables and guessing.PROPERTY not in each.check.what
-                tried = Effort.LEAST if plain else Effort.USUAL
+                tried = (
+                    Effort.LEAST if self._tables and _depth(each.check.test) < 2 else Effort.USUAL
+                )
                 if guess and guess not in dropped and not self._shows(each, tried, scripts):
                     dropped.add(guess)
         owed = [each for each in self.obligations.owed if each.check.failure is not Failure.GUESS]
@@ -356,6 +352,13 @@ class Proof:
 
 _proved: dict[object, Proof] = {}
 """The lemmas that this process has proved. One is proved again if its program has changed."""
+
+
+@terms.remembered
+def _depth(test: Term) -> int:
+    """How deeply its quantifiers are nested."""
+    inner = (_depth(each) for each in test.args if each.sort == terms.BOOL)
+    return max(inner, default=0) + (test.op == "all")
 
 
 def _sorts(lemma: Program) -> tuple[list[str], list[str]]:

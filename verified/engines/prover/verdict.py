@@ -126,7 +126,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
         return replace(failed, reason=NO_ALGORITHM)
     try:
         proof.compile()
-        if proof.goods is None and (proof.agents or 0) > 2 and proof.unrolled_invariants:
+        if proof.goods is None and (proof.agents or 0) > 3 and proof.unrolled_invariants:
             # Unrolled, a loop over the agents can have very many paths.
             for_all = prove(claim, None, scripts=proof.scripts is not None)
             proof.defers_to_every_n = for_all.verdict is Verdict.PROVED

@@ -35,6 +35,7 @@ from verified.engines.prover.compiler.values import (
 )
 from verified.engines.prover.program import expressions as ex
 from verified.terms import language as terms
+from verified.terms.binders import body_at
 from verified.terms.language import FALSE, TRUE, ZERO, Term, and_, less, not_, number, or_
 
 
@@ -66,6 +67,9 @@ def is_true(c: Context, value: Value) -> Term:
                 return term if each.kind is Kind.BOOL else not_(numbers.is_zero(term))
             case Constant(known) if known is None or type(known) in (str, float):
                 return terms.truth(bool(known))
+            case Line(line) if line.op == "filter" and line.sort == terms.NUMBERS:
+                member = ex.member_of(line.args[0])
+                return ex.some(line.args[0], member, body_at(line, member))
             case Line() | Row() | Table():
                 return less(ZERO, sequences.length(c, each))
             case Mapping():

@@ -3,11 +3,12 @@
 A list that a changed variable holds may be another object in each round. It is described by its
 contents alone, as `Owned`. That is right only if nothing else refers to it: so it is checked that
 no two places of the state hold the same object, and every other reference to it becomes unusable.
+The objects of a comprehension that are also known by another name stay where they are instead.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from math import inf
 
@@ -63,30 +64,34 @@ def leaves(value: Value) -> tuple[Value, list[Term]]:
     return of(value), found
 
 
-def owned(c: Context, value: Value, first: int, within: tuple[int, ...] = ()) -> Value:
-    """The value with the contents of its objects in their place."""
-    match value:
-        case Reference(address) if address > 0:
-            contents = (
-                _LOST if address in within else owned(c, c.read(value), first, (*within, address))
-            )
-            return contents if isinstance(contents, Unusable) else Owned(contents)
-        case Either(options):
-            return first_of(One(x.test, owned(c, x.value, first, within)) for x in options)
-        case Iterator():
-            return _LOST
-        case Function() if value.made_at >= first:
-            return _LOST
-    return with_parts(value, lambda part, _: owned(c, part, first, within), lambda term: term)
+def owned(c: Context, value: Value, first: int, kept: Collection[int] = ()) -> Value:
+    """The value with the contents of its objects in their place, unless those are `kept`."""
+
+    def of(value: Value, within: tuple[int, ...]) -> Value:
+        match value:
+            case Reference(address) if address > 0 and address not in kept:
+                contents = _LOST if address in within else of(c.read(value), (*within, address))
+                return contents if isinstance(contents, Unusable) else Owned(contents)
+            case Either(options):
+                return first_of(One(x.test, of(x.value, within)) for x in options)
+            case Iterator():
+                return _LOST
+            case Function() if value.made_at >= first:
+                return _LOST
+        return with_parts(value, lambda part, _: of(part, within), lambda term: term)
+
+    return of(value, ())
 
 
-def _references(c: Context, value: Value, within: tuple[int, ...] = ()) -> Items:
+def references(c: Context, value: Value, within: tuple[int, ...] = ()) -> Items:
+    """Those that the value leads to, apart from any to these addresses."""
+
     def of(part: Value) -> Items:
-        return _references(c, part, within)
+        return references(c, part, within)
 
     match value:
         case Reference(address) if address > 0 and address not in within:
-            return (One(TRUE, value), *_references(c, c.read(value), (*within, address)))
+            return (One(TRUE, value), *references(c, c.read(value), (*within, address)))
         case Either():
             return tuple(x for each in exclusive(value) for x in guarded(each.test, of(each.value)))
         case Row(items, _, length):
@@ -105,6 +110,10 @@ def _references(c: Context, value: Value, within: tuple[int, ...] = ()) -> Items
     return tuple(each for part in parts_of(value)[0] for each in of(part))
 
 
+def _is_flat(value: Value) -> bool:
+    return not isinstance(value, Reference) and all(map(_is_flat, parts_of(value)[0]))
+
+
 def _addresses(items: Items) -> set[int]:
     values = [x.value for x in items if isinstance(x, One)]
     found = {x.address for x in values if isinstance(x, Reference)}
@@ -117,10 +126,14 @@ class State:
     first: int
     """The first address that is given out within the loop."""
     names: dict[int, str]
+    visible: Collection[int]
+    """The addresses of the variables."""
     forms: dict[int, Value] = field(default_factory=dict)
     """For each address that the loop changes, a value that covers those of all rounds."""
     lost: set[int] = field(default_factory=set)
     """The objects that the state has held."""
+    kept: set[int] = field(default_factory=set)
+    """The families that it only refers to."""
     variables: set[Symbol] = field(default_factory=set)
 
     def enter(self, c: Context) -> None:
@@ -141,7 +154,7 @@ class State:
     def assignments(self, c: Context, checks: Block) -> tuple[Assignment, ...] | None:
         """What the variables are, given the heap. None if the forms had to be widened for it."""
         live = [address for address, form in self.forms.items() if not isinstance(form, Unusable)]
-        held = tuple(x for address in live for x in _references(c, c.heap[address]))
+        held = tuple(x for address in live for x in references(c, c.heap[address], (*self.kept,)))
         moved = {address for address in _addresses(held) if address < self.first}
         if not moved <= self.lost:
             self.lost |= moved
@@ -151,7 +164,9 @@ class State:
             checks.append(Check(apart, _SHARED, c.line, Failure.UNSUPPORTED))
         found: list[Assignment] | None = []
         for address in live:
-            joined = join(_OLD, self.forms[address], owned(c, c.heap[address], self.first))
+            joined = join(
+                _OLD, self.forms[address], owned(c, c.heap[address], self.first, self.kept)
+            )
             if (own := self._matched(self.forms[address], joined)) is None:
                 self.forms[address], found = self._widened(c, address, joined), None
             elif found is not None:
@@ -168,14 +183,28 @@ class State:
             and address not in self.forms
         ]
         heap, c.heap = c.heap, self.entry
+        kept = self._known_outside([*self.forms, *changed]) - self.lost
+        if changed and kept != self.kept:
+            self.kept, changed = kept, [*self.forms, *changed]
         for address in changed:
-            before = owned(c, self.entry[address], self.first)
+            before = owned(c, self.entry[address], self.first, self.kept)
             if address in self.lost or isinstance(before, Unusable):
                 name = self.names.get(address, "a variable")
                 before = Unusable(f"`{name}` is set in a loop; give it a value before the loop")
             self.forms[address] = before
         c.heap = heap
         return not changed
+
+    def _known_outside(self, changed: list[int]) -> set[int]:
+        """The families of flat objects that a variable leads to, other than through the state."""
+        seen, waiting = set[int](), list[Value](map(Reference, self.visible))
+        while waiting:
+            if not isinstance(value := waiting.pop(), Reference):
+                waiting += parts_of(value)[0]
+            elif value.address in self.entry and value.address not in seen:
+                seen.add(value.address)
+                waiting += [self.entry[value.address]] * (value.address not in changed)
+        return {x for x in seen if isinstance(self.entry[x], Family) and _is_flat(self.entry[x])}
 
     def _matched(self, form: Value, joined: Value) -> list[Assignment] | None:
         (shape, own), (wider, terms_) = leaves(form), leaves(joined)
@@ -198,7 +227,7 @@ class State:
     def _widened(self, c: Context, address: int, joined: Value) -> Value:
         """Each term that a round may change becomes a variable."""
         heap, c.heap = c.heap, self.entry
-        fixed, c.heap = set(leaves(owned(c, self.entry[address], self.first))[1]), heap
+        fixed, c.heap = set(leaves(owned(c, self.entry[address], self.first, self.kept))[1]), heap
         fixed |= {c.definitions.setting.agents, c.definitions.setting.goods}
 
         def variable(term: Term, name: str, members: tuple[Term, ...]) -> Term:

@@ -319,7 +319,9 @@ def _loop(
             "a statement, a key or a search cannot have a loop over goods; use a comprehension"
         )
     visible, guard, exits = source.scope.visible(), c.guard, [len(each) for each in c.open_exits]
-    state = loop_states.State(c.heap, c.next_address, loop_states.labelled(c, visible) | names)
+    state = loop_states.State(
+        c.heap, c.next_address, loop_states.labelled(c, visible) | names, visible.values()
+    )
     refusals = c.refusals
     for _ in range(_MOST_FORMS):
         c.guard, c.heap, c.line, c.refusals = guard, state.entry, source.line, refusals

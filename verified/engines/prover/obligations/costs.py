@@ -105,7 +105,7 @@ def polynomial_text(bound: Polynomial) -> str:
     for names, scale in sorted(bound.items(), key=lambda item: (-len(item[0]), item[0])):
         powers = [
             x if k == 1 else f"({x})^{k}" if " " in x and x[0] != "(" else f"{x}^{k}"
-            for x, k in Counter(names).items()
+            for x, k in Counter(sorted(names, key=lambda x: x.startswith("log "))).items()
         ]
         monomials.append(" ".join([str(scale)] * (scale > 1 or not names) + powers))
     return " + ".join(monomials) or "0"

@@ -86,7 +86,7 @@ class Instances:
         return [
             laws.term_by_term(line, terms.linear(gap.sort, parts), order)
             for line, parts in by_line.items()
-            if line.sort == NUMBERS or any(x.op != "size" for _, x in parts)
+            if (line.sort == NUMBERS and parts[1:]) or any(x.op != "size" for _, x in parts)
         ]
 
     def at_once(self, term: Term) -> tuple[Law, ...]:
@@ -99,11 +99,15 @@ def _mentions(term: Term, ops: tuple[str, ...]) -> bool:
     return term.op in ops or any(_mentions(each, ops) for each in term.args)
 
 
+@terms.remembered
 def _tables_in(term: Term) -> list[terms.Symbol]:
-    """Those through which it reads a bundle at the member of a sum."""
-    lines = (x for x in terms.subterms([term], set()) if x.sort == GOODS and x.op == "apply")
-    entries = (x.args[0] for x in lines if x.args and x.args[0].op == "apply")
-    return [x.data for x in entries if x.args and x.args[0].op == "bound"]
+    """Those through which an innermost sum reads a bundle at its member."""
+    if term.op == "apply" and term.sort == GOODS and term.args and term.args[0].op == "apply":
+        table = term.args[0]
+        return [table.data] * ([(x.op, x.data) for x in table.args] == [("bound", 0)])
+    args = term.args[1:] if term.op == "total" else () if term.op in _CLOSED else term.args
+    nested = [each for each in args if _mentions(each, ("total",))] if term.op == "total" else ()
+    return [x for each in nested or args for x in _tables_in(each)]
 
 
 @terms.remembered
@@ -125,6 +129,11 @@ def functions_in(term: Term) -> frozenset[Term]:
     return frozenset().union(
         *map(functions_in, term.args[term.op == "ite" and term.sort != BOOL :])
     )
+
+
+def _mentions_at_the_top(test: Term) -> bool:
+    """Whether it has a quantifier, other than in the definition of a number or a line."""
+    return test.op == "all" or (test.sort == BOOL and any(map(_mentions_at_the_top, test.args)))
 
 
 def _shift(member: Term) -> float:
@@ -209,11 +218,14 @@ class _Step:
         self.visit(search.here)
         self.of_a_fact = True
         for each in search.facts:
-            if self.stage > (self.setting.agents.constant is None) or not each.is_minor:
+            late = self.setting.agents.constant is None and _mentions_at_the_top(each.body)
+            if not each.is_minor or self.stage >= (
+                2 if late else self.setting.agents.constant is not None
+            ):
                 self.visit(self.unfold(each.test))
-        for each in list(model.atoms) if search.is_exact else ():
-            if each.op in (*_MEASURES, "has"):
-                self.visit(each)
+        for atom in list(model.atoms) if search.is_exact else ():
+            if atom.op in (*_MEASURES, "has"):
+                self.visit(atom)
         self.instantiate()
         self.plain = set(self.members[GOODS])
         for law, related in list(search.between.items()):
@@ -310,7 +322,9 @@ class _Step:
             self.apply(laws.placed(*args))  # So that a short line cannot have many members.
         if op == "values_above":
             value = self.unfold(ex.utility(*args))
-            self.visit(value) if self.model(value) is not None else self.mentioned.update({value: None})
+            self.visit(value) if self.model(value) is not None else self.mentioned.update(
+                {value: None}
+            )
         if op == "position" and args[0].op == "sorted":
             self.apply(self.instances.ascending(term))
         if op == "position" and args[1].op == "element" and args[1].args[1].op == "position":
@@ -659,6 +673,14 @@ class _Step:
                 return base, int(max(start, 0)), int(min(stop, size))
         return None
 
+    def entries(self, line: Term) -> set[object]:
+        """The bundles of a table that a line is made of. Two of them are seldom comparable."""
+        if line.op == "ite" and (test := self.model(line.args[0])) is not None:
+            return self.entries(line.args[1 if test else 2])
+        if line.op == "apply":
+            return {(line.data, *map(self.model, line.args))} if line.args else set()
+        return {x for each in line.args if each.sort == GOODS for x in self.entries(each)}
+
     def holdings(self, line: Term) -> int | None:
         """Which of the named members it has, as bits."""
         found, known = 0, True
@@ -682,6 +704,8 @@ class _Step:
             a, b = stretch[one], stretch[other]
             if a and b and a[0] is b[0]:
                 return a[1] >= a[2] or b[1] <= a[1] <= a[2] <= b[2]
+            if self.stage < 2 and not self.entries(one.args[0]) <= self.entries(other.args[0]):
+                return False
             mine, theirs = holdings(one), holdings(other)
             return mine is not None and theirs is not None and not mine & ~theirs
 

@@ -49,9 +49,17 @@ def triggers(definitions: Definitions, quantifier: Term) -> list[tuple[Read, Ter
             if each.op in ("all", "total") and not each.loose and _ANY.data in each.placeholders:
                 waiting.append(body_at(each, ex.member_of(each.args[0])))
             for read, at in () if each.loose else reads(each):
-                if at.placeholders == _ANY.placeholders and not (at - _ANY).placeholders:
-                    found[read, at - _ANY] = None
+                found |= {(read, x - _ANY): None for x in _arms(at) if not (x - _ANY).placeholders}
     return list(found)
+
+
+def _arms(place: Term) -> list[Term]:
+    """What a sum may come to. A negative index, for one, is a choice between two places."""
+    for scale, part in terms.summands(place)[0]:
+        if part.op == "ite" and part.placeholders:
+            arms = (place + terms.scaled(each - part, scale) for each in part.args[1:])
+            return [x for each in arms for x in _arms(each)]
+    return [place]
 
 
 @dataclass(frozen=True)

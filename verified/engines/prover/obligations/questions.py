@@ -124,7 +124,9 @@ class Questions:
             if dialogue is not None:
                 dialogue.solver.close()
             dialogue = self._dialogues[key] = _Dialogue(self.instances, functions, linear)
-        search = Search(self.instances, denial, place.facts, effort, dialogue.is_hidden, is_exact=bool(watched))
+        search = Search(
+            self.instances, denial, place.facts, effort, dialogue.is_hidden, is_exact=bool(watched)
+        )
         for each in watched:
             dialogue.text(self.definitions.unfold(each))
         self.model, self.script, self.is_saturated = None, None, False
