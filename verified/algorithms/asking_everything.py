@@ -1,22 +1,21 @@
 """The upper bounds beside Theorems 3.4 and 3.5: additive agents can be asked for every good."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from fractions import Fraction
 
-from verified import Agent, Allocation, Bundle
+from verified import EFX, Agent, Allocation, Bundle, Outcome, invariant, partitions, subsets
 from verified.algorithms.choosing import prefers
 
 
 def envy_free_split(agents: Sequence[Agent], goods: Bundle) -> Allocation | None:
     """An EF allocation for two additive agents, or None. It asks little, but tries every split."""
     one, two = ({good: agent.value([good]) for good in goods} for agent in agents)
-    for own, other in splits(goods):
-        if all(
-            sum(values[good] for good in mine) >= sum(values[good] for good in theirs)
-            for values, mine, theirs in ((one, own, other), (two, other, own))
-        ):
-            return own, other
-    return None
+
+    def is_content(values: dict[int, Fraction], mine: Bundle, theirs: Bundle) -> bool:
+        return sum(values[good] for good in mine) >= sum(values[good] for good in theirs)
+
+    fair = (x for x in splits(goods) if is_content(one, *x) and is_content(two, x[1], x[0]))
+    return next(fair, None)
 
 
 def greedy_cut_and_choose(agents: Sequence[Agent], goods: Bundle) -> Allocation:
@@ -25,7 +24,11 @@ def greedy_cut_and_choose(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     values = {good: cutter.value([good]) for good in goods}
     sides: tuple[list[int], list[int]] = [], []
     lead = cutter.value([])
-    for good in sorted(goods, key=values.__getitem__, reverse=True):
+    order = sorted(goods, key=values.__getitem__, reverse=True)
+    for done, good in enumerate(order):
+        invariant(lambda: partitions(sides, order[:done]))
+        invariant(lambda: EFX.holds([cutter, cutter], Outcome(map(Bundle, sides), goods)))
+        invariant(lambda: lead == cutter.value(sides[0]) - cutter.value(sides[1]))
         poorer = int(lead > 0)
         sides[poorer].append(good)
         lead += -values[good] if poorer else values[good]
@@ -34,6 +37,4 @@ def greedy_cut_and_choose(agents: Sequence[Agent], goods: Bundle) -> Allocation:
 
 
 def splits(goods: Bundle) -> Iterator[tuple[Bundle, Bundle]]:
-    for size in range(goods.size + 1):
-        for part in map(Bundle, combinations(goods, size)):
-            yield part, goods - part
+    return ((part, goods - part) for part in subsets(goods))

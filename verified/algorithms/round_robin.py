@@ -4,33 +4,26 @@ from collections.abc import Collection, Sequence
 from itertools import permutations
 
 from verified import Agent, Allocation, Bundle, all_of, every_good, invariant, partitions
+from verified.algorithms.rankings import first_left, has_passed_none, rankings_of
 
 
 def take_turns(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     """EF1 for any number of additive agents in nm queries: each in turn takes her best good."""
     n, left = len(agents), set(goods)
     picks: list[list[int]] = [[] for _ in agents]
-    # Each agent goes down her own ranking, so that no turn has to look at all the goods.
-    rankings = [
-        sorted(goods, key=lambda g: u.value([g]), reverse=True) for u in agents[: goods.size]
-    ]
-    passed = [0 for _ in agents]
+    rankings, passed = rankings_of(agents, goods), [0 for _ in agents]
 
-    def has_passed_none(i: int, place: int) -> bool:
-        return i >= goods.size or every_good(left, lambda g: rankings[i].index(g) >= place)
+    def is_on_course(i: int) -> bool:
+        return i >= goods.size or has_passed_none(rankings[i], passed[i], left)
 
     for turn in range(goods.size):
         invariant(lambda: partitions(picks, goods - left) and len(left) == goods.size - turn)
-        invariant(lambda: all_of(has_passed_none(i, passed[i]) for i in range(n)))
+        invariant(lambda: all_of(is_on_course(i) for i in range(n)))
         invariant(lambda: _keeps_up(agents, picks, left, turn % n))
         i = turn % n
-        place = passed[i]
-        while rankings[i][place] not in left:
-            invariant(lambda: has_passed_none(i, place), decreases=lambda: goods.size - place)
-            place += 1
-        passed[i] = place
-        left.remove(rankings[i][place])
-        picks[i].append(rankings[i][place])
+        passed[i] = first_left(rankings[i], passed[i], left)
+        left.remove(rankings[i][passed[i]])
+        picks[i].append(rankings[i][passed[i]])
     return tuple([Bundle(sorted(each)) for each in picks])
 
 

@@ -112,8 +112,11 @@ class UtilityClass:
 
 
 def subsets(goods: Bundle) -> Iterator[Bundle]:
-    """All subsets of the goods 0..m-1, the empty one first."""
-    return map(from_mask, range(1 << goods.size))
+    """All subsets of the goods, the empty one first."""
+    places = map(from_mask, range(1 << goods.size))
+    if goods == Bundle(range(goods.size)):
+        return places
+    return (Bundle(goods[place] for place in each) for each in places)
 
 
 Monotone = UtilityClass("monotone")

@@ -90,12 +90,12 @@ def _weighted_ef1(agents: Sequence[Agent], bundles: Outcome) -> bool:
         u, own = agents[i].value, agents[i].value(bundles[i]) * agents[j].weight
         return _up_to_one(bundles[j], lambda rest: own >= u(rest) * agents[i].weight)
 
-    return _for_each_pair("agent {} envies agent {}", content, len(agents))
+    return _for_each_pair("envies", content, len(agents))
 
 
 def _for_each_pair(failure: str, content: Callable[[int, int], bool], agents: int) -> bool:
     pairs = permutations(range(agents), 2)
-    return all_of(labelled(failure.format(i, j), content(i, j)) for i, j in pairs)
+    return all_of(labelled(f"agent {i} {failure} agent {j}", content(i, j)) for i, j in pairs)
 
 
 def _equitable(name: str, up_to: Callable[[Bundle, Callable[[Bundle], bool]], bool]) -> Property:
@@ -104,7 +104,7 @@ def _equitable(name: str, up_to: Callable[[Bundle, Callable[[Bundle], bool]], bo
             own = agents[i].value(bundles[i])
             return up_to(bundles[j], lambda rest: own >= agents[j].value(rest))
 
-        return _for_each_pair("agent {} is worse off than agent {}", content, len(agents))
+        return _for_each_pair("is worse off than", content, len(agents))
 
     return for_goods(Property(name, holds), "a Property of your own")
 

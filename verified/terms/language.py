@@ -160,6 +160,8 @@ def _bounds(op: str, sort: str, data: Any, args: tuple[Term, ...]) -> tuple[floa
     if op in ("max", "min"):
         pick = max if op == "max" else min
         return pick(args[0].low, args[1].low), pick(args[0].high, args[1].high)
+    if op in ("power", "digit"):
+        return (1, inf) if op == "power" else (0, max(args[1].high - 1, 0))
     if op == "total":
         return 0 if args[1].low >= 0 else -inf, inf
     if op == "search":

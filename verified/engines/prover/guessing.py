@@ -235,6 +235,12 @@ class _Guesses:
                         f"{'goods' if whole is self.goods else 'as at first'})",
                         library_rules.is_partition(parts, whole),
                     )
+        for each in holders if self.c.claim.partial else ():
+            within = self.goods if self.done is None else self.done
+            yield (
+                f"disjoint({each.text})",
+                library_rules.is_partition(each.parts, within, with_pool=True),
+            )
         for some, other in permutations(holders, 2):
             if not other.several:
                 yield (

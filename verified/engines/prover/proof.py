@@ -23,6 +23,7 @@ from verified.engines.prover.obligations.questions import Questions
 from verified.engines.prover.program.definitions import Definitions
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import (
+    Branch,
     Call,
     Check,
     Each,
@@ -36,6 +37,7 @@ from verified.model.classes import UtilityClass
 from verified.model.errors import Undecided
 from verified.model.primitives import Subroutine
 from verified.model.properties import BlockBound, Contiguous, InOrder, Property
+from verified.model.results import MOST_GOODS
 from verified.model.source import shown_path
 from verified.terms import language as terms
 from verified.terms.language import FALSE, Symbol, Term, at_least
@@ -178,6 +180,18 @@ class Proof:
             stated.settle()
         return None
 
+    @property
+    def most_goods_run(self) -> int:
+        """A program that goes through all sets or allocations is run on few goods only."""
+        parts = (
+            x.test
+            for x in (*statements_in(self.program.body), *self.program.ensures)
+            if isinstance(x, Check | Branch)
+        )
+        roots = [*parts, *(each.value for each in self.program.results)]
+        enumerates = any(x.op == "power" for x in terms.subterms(roots, set()))
+        return 4 if enumerates else MOST_GOODS
+
     def is_vacuous(self) -> bool:
         return bool(self.program.requires) and self.plain.shows(
             Obligations(self.program).start, FALSE, Effort.USUAL
@@ -202,7 +216,11 @@ class Proof:
             own = (x for each in among for x in each.invariants if x.failure is Failure.GUESS)
             return frozenset(each for each in own if what in each.what)
 
-        hopeless = witnesses.false_guesses(self.claim, self.program) if guesses(loops) else set()
+        hopeless = (
+            witnesses.false_guesses(self.claim, self.program, self.most_goods_run)
+            if guesses(loops)
+            else set()
+        )
         # Whoever writes an invariant has mostly said what matters, and each guess takes time.
         fewer = [guesses(loops), guesses(loops, guessing.PROPERTY)] * (len(written) == len(loops))
         fewer += [guesses(written, guessing.PROPERTY)]
@@ -251,6 +269,7 @@ class Proof:
                 bounds,
                 lambda lemma: self.lemmas[lemma].queries,
                 Known(self.setting, each, with_bounds=False),
+                bool(self.claim.query_bounds),
             ).total()
             for each in cases_of(
                 self.setting,

@@ -87,7 +87,10 @@ def _with_real_runs(proof: Proof, proved: Result, seconds: float) -> Result:
     """No proof stands on the solver alone."""
     catch = refuting.on_samples(proof, seconds)
     witnesses = Witnesses(
-        proof.claim, proof.program, {x for each in (proof, *proof.used) for x in each.dropped}
+        proof.claim,
+        proof.program,
+        {x for each in (proof, *proof.used) for x in each.dropped},
+        proof.most_goods_run,
     )
     if catch.counterexample is None:
         witnesses.gather(proof.obligations, partial(refuting.instances_at, proof))

@@ -49,9 +49,9 @@ Find = Callable[[Place], Iterator[Instance]]
 """Instances on which a run is likely to come to a place."""
 
 
-def samples(claim: Claim, program: Program, count: int) -> Iterator[Instance]:
+def samples(claim: Claim, program: Program, count: int, most: int) -> Iterator[Instance]:
     dice = Random(0)
-    sizes = [each for each in _SIZES if claim.applies_to(each)] or list(
+    sizes = [each for each in _SIZES if claim.applies_to(each) and each <= most] or list(
         (claim.goods or range(0))[:1]
     )
     for k in range(count if sizes and sizes[0] <= MOST_GOODS_FOR_TABLES else 0):
@@ -72,10 +72,10 @@ def _arguments(program: Program, instance: Instance) -> list[Datum]:
     return [*first, *instance.designated]
 
 
-def false_guesses(claim: Claim, program: Program) -> set[Check]:
+def false_guesses(claim: Claim, program: Program, most: int) -> set[Check]:
     """Most guesses fail on a few samples, which is far cheaper than asking the solver."""
     false, dice = list[Check](), Random(0)
-    for instance in samples(claim, program, 18):
+    for instance in samples(claim, program, 18, most):
         run = Run(instance, dice.randrange, lambda each: each.failure is Failure.GUESS, false=false)
         given, before = run.given(program, arguments := _arguments(program, instance)), len(false)
         in_scope = all(given(each.test, {}) for each in program.requires)
@@ -97,6 +97,7 @@ class Witnesses:
     claim: Claim
     program: Program
     dropped: set[Check]
+    most: int = _MOST_RUN
     reached: set[Arm] = field(default_factory=set)
     runs: int = 0
     counterexample: Counterexample | None = None
@@ -106,7 +107,7 @@ class Witnesses:
 
     def gather(self, obligations: Obligations, find: Find) -> None:
         """Samples reach most branches, and the solver is asked about the others."""
-        for instance in samples(self.claim, self.program, 27):
+        for instance in samples(self.claim, self.program, 27, self.most):
             self.run(instance, audited=self.runs < 9)
         for instance in () if self.runs else find(obligations.start):
             self.run(instance)
@@ -141,7 +142,7 @@ class Witnesses:
         """Raises `SuiteError` unless the program does what the Python does."""
         if (
             self.counterexample
-            or instance.goods > _MOST_RUN
+            or instance.goods > min(self.most, _MOST_RUN)
             or not concrete.in_scope(self.claim, settled(instance, ()))
         ):
             return

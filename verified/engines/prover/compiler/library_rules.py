@@ -279,8 +279,45 @@ def _all_made(
     return made if function is allocations.allocations else c.call(c.lift(c, iter), made)
 
 
-for _each in (allocations.allocations, allocations.all_allocations, classes.subsets):
-    RULES[_each] = partial(_all_made, _each)
+RULES[allocations.all_allocations] = partial(_all_made, allocations.all_allocations)
+
+
+def _with_digit(line: Term, number: Term, base: Term, digit: Term, *, rising: bool) -> Line:
+    """The goods that have this digit in the number. If `rising`, the first has the last digit."""
+    good = ex.member_of(line)
+    place = ex.position(line, good) if rising else ex.size(line) - 1 - ex.position(line, good)
+    return Line(ex.filtered(line, good, terms.equal(ex.digit(number, base, place), digit)), Bundle)
+
+
+@rule(allocations.allocations)
+def _allocations(c: Context, /, goods: Value, n: Value, *, partial: Value = truth(FALSE)) -> Value:
+    """On any number of goods they are numbered, with a digit for the owner of each good."""
+    line, count = containers.bundle(c, goods), numbers.index(c, n)
+    if constants.members(c, line.term) is not None:
+        return _all_made(allocations.allocations, c, line, n, partial=partial)
+    fit = and_(terms.less(ZERO, count), terms.truth(line.kind is Bundle))
+    c.check(fit, "`allocations` needs an agent, and goods in an order", Failure.UNSUPPORTED)
+    base = count + numbers.index(c, truth(comparing.is_true(c, partial)))
+
+    def numbered(number: Term) -> Value:
+        bundles = sequences.tabulated(
+            count, lambda i: _with_digit(line.term, number, base, i, rising=False), tuple
+        )
+        return Outcome(bundles, line, row(()))
+
+    return c.allocate(sequences.tabulated(ex.power(base, ex.size(line.term)), numbered, list))
+
+
+@rule(classes.subsets)
+def _subsets(c: Context, /, goods: Value) -> Value:
+    if not (isinstance(goods, Line) and goods.kind is Bundle):
+        c.refuse("`subsets` takes a bundle")
+    if constants.members(c, goods.term) is not None:
+        return _all_made(classes.subsets, c, goods)
+    two = terms.number(2)
+    numbered = partial(_with_digit, goods.term, base=two, digit=terms.ONE, rising=True)
+    listed = sequences.tabulated(ex.power(two, ex.size(goods.term)), numbered, tuple)
+    return c.call(c.lift(c, iter), listed)
 
 
 @rule(classes.values_above)

@@ -118,6 +118,8 @@ class Costs:
     of_lemma: Callable[[Program], Polynomial]
     known: Known
     """The paths that are counted."""
+    is_claimed: bool
+    """Whether the claim has a bound, for which a closer count is worth more time."""
     tables: set[Term | None] = field(default_factory=set)
     """The functions whose value of every single good is paid for. None stands for all."""
 
@@ -339,6 +341,12 @@ class Costs:
             if isinstance(loop, Each)
             else assigned(loop.measure, loop.start) + 1
         )
+        if (
+            isinstance(loop, Loop)
+            and self.is_claimed
+            and self.shows(self.obligations.places[id(loop.body)], at_least(loop.measure, 1))
+        ):
+            count = count - 1
         agents = self._all_agents
         tried = [polynomial(LOG_M), polynomial(LOG_M, plus=1)] * any(
             x.op == "log" for x in terms.subterms([count], set())

@@ -283,6 +283,8 @@ def about(setting: Setting, term: Term) -> Iterator[Law]:
         case "quotient":
             whole = terms.product(term, args[1]) + ex.remainder(*args)
             yield Law("division", implies(less(ZERO, args[1]), equal(args[0], whole)))
+        case "digit":
+            yield Law("division", less(term, terms.larger(args[1], ONE)))
         case "inverse":
             undone = utility_laws.equal(terms.product(term, args[0]), number(1, term.sort))
             yield Law("division", or_(utility_laws.equal(args[0], terms.NOTHING), undone))

@@ -152,6 +152,15 @@ def remainder(number: Term, divisor: Term) -> Term:
     return make("remainder", INT, None, (number, divisor))
 
 
+def power(base: Term, exponent: Term) -> Term:
+    """Here and below, a base is taken to be 1 or more, and a place or an exponent 0 or more."""
+    return make("power", INT, None, (base, exponent))
+
+
+def digit(number: Term, base: Term, place: Term) -> Term:
+    return make("digit", INT, None, (number, base, place))
+
+
 def level(function: Term, number: int) -> Term:
     """One of the values other than 0 that a utility function has. Only a law speaks of it."""
     return make("level", REAL, None, (function, terms.number(number)))

@@ -156,6 +156,10 @@ class Evaluator:
             case "div" | "mod" | "quotient" | "remainder":
                 divisor = x[1] if x[1:] else int(term.data)
                 return divmod(x[0], divisor)[term.op in ("mod", "remainder")] if divisor > 0 else 0
+            case "power":
+                return cast(int, max(x[0], 1) ** max(x[1], 0))
+            case "digit":
+                return cast(int, x[0] // max(x[1], 1) ** max(x[2], 0) % max(x[1], 1))
             case "log":
                 return ceil_log2(x[0])
             case "level":
