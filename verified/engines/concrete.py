@@ -23,7 +23,7 @@ from verified.model.observer import INVARIANT, Observer, current
 from verified.model.oracle import Agent, Oracle, agents_with
 from verified.model.properties import BlockBound, Outcome, Property, QueryBound
 from verified.model.results import Counterexample, Instance, Query
-from verified.model.source import caller_line, describe_error, is_library
+from verified.model.source import caller_line, describe_error, is_library, shown_path
 from verified.model.statements import RAISED
 
 _MOST_EXPLAINED = 256
@@ -277,15 +277,19 @@ class _ConcreteRun(Observer):
         try:
             if self._is_true(statement):
                 return
+            parts = invariants.parts_of(statement)
+            statement = next((x for x in parts[:-1] if not self._is_true(x)), parts[-1])
             self.answer = formal_value
             reasons = explain(statement, self.instance) if self.detailed else ()
         except Undecided as undecided:
             self.stop(undecided)
         finally:
             self.answer = self._query
-        self.broken = self.broken or Broken(
-            name if name == INVARIANT else f'step "{name}"', f"at {caller_line()}", *reasons
-        )
+        code, line = getattr(statement, "__code__", None), caller_line()
+        if name == INVARIANT and code and code.co_name == "<lambda>" and not is_library(code):
+            line = f"{shown_path(code.co_filename)}:{code.co_firstlineno}"
+        failed = name if name == INVARIANT else f'step "{name}"'
+        self.broken = self.broken or Broken(failed, f"at {line}", *reasons)
         raise self.broken
 
     def _is_true(self, statement: Callable[[], bool]) -> bool:

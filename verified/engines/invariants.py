@@ -17,7 +17,7 @@ from verified.model import primitives
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.model.conditions import all_of
-from verified.model.observer import INVARIANT, current
+from verified.model.observer import FALLS, INVARIANT, current
 from verified.model.syntax import Definition, codes
 
 Promise = Callable[[], tuple[Callable[[], bool], Callable[[], Any] | None]]
@@ -44,6 +44,10 @@ def together(*promises: tuple[Any, Any]) -> tuple[Any, Any]:
     statements, measures = zip(*promises, strict=True)
     whole = update_wrapper(partial(_all_true, *statements), statements[0], ["__code__"])
     return whole, next(filter(None, measures), None)
+
+
+def parts_of(statement: Any) -> tuple[Any, ...]:
+    return statement.args if getattr(statement, "func", None) is _all_true else (statement,)
 
 
 def _all_true(*statements: Any) -> Any:
@@ -103,7 +107,7 @@ class Loop:
             and (last or measure >= 0)
             and (before is None or measure < before)
         )
-        current.get().step("`decreases` is a whole number that falls", lambda: fine)
+        current.get().step(FALLS, lambda: fine)
 
 
 def _end_of(items: Any, turns: int) -> int | None:

@@ -15,7 +15,9 @@ from verified.model.errors import Undecided
 from verified.model.source import caller_line
 from verified.terms.language import Exact, Term, less, lowest_terms
 
-INVARIANT = "invariant"
+INVARIANT, FALLS = "invariant", "`decreases` is a whole number that falls"
+OF_A_LOOP = INVARIANT, f'step "{FALLS}"'
+"""What a counterexample has failed, if it refutes only what was said of a loop."""
 
 _Function = TypeVar("_Function")
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from verified.model.bundle import Bundle, from_mask
+from verified.model.bundle import Bundle
 from verified.model.notation import counted, set_text
+from verified.model.observer import OF_A_LOOP
 from verified.model.parameters import values_text
 from verified.model.properties import Outcome
-from verified.model.results import Counterexample, Instance
-from verified.model.set_functions import AdditiveUtility, MonotoneUtility
+from verified.model.results import Counterexample
+from verified.model.value_tables import value_table
 
 MOST_COLUMNS = 32
 """A wider table is not checked by hand. The saved counterexample has every value."""
@@ -31,7 +32,7 @@ class Exhibit:
 def exhibit(found: Counterexample) -> Exhibit:
     instance = found.instance
     size = f"{counted(instance.agents, 'agent')} and {counted(instance.goods, 'good')}"
-    table, notes = _utilities(instance)
+    table, notes = value_table(instance)
     if len(table[0]) > MOST_COLUMNS + 1:
         notes.append(f"Only {MOST_COLUMNS} of {len(table[0]) - 1:,} columns; --save has them all.")
         table = [row[: MOST_COLUMNS + 1] for row in table]
@@ -50,7 +51,7 @@ def exhibit(found: Counterexample) -> Exhibit:
         if pool := Outcome(found.allocation, Bundle(range(instance.goods))).pool:
             facts.append(f"Pool: {set_text(pool)}")
     return Exhibit(
-        f"{found.claim} fails for {size}",
+        f"{'An invariant of ' * (found.failed in OF_A_LOOP)}{found.claim} fails for {size}",
         table if len(table[0]) > 1 else [],
         notes,
         facts,
@@ -58,26 +59,3 @@ def exhibit(found: Counterexample) -> Exhibit:
         found.explanation,
         [f"u{q.agent}({set_text(q.bundle)}) = {q.value}  at {q.line}" for q in found.queries],
     )
-
-
-def _utilities(instance: Instance) -> tuple[list[list[str]], list[str]]:
-    utilities, notes = instance.utilities, []
-    shared = len(utilities) < instance.agents
-    names = ["every agent" if shared else f"agent {i}" for i in range(len(utilities))]
-    additive = [each for each in utilities if isinstance(each, AdditiveUtility)]
-    if len(additive) == len(utilities):
-        rows = [[name, *map(str, each.values)] for name, each in zip(names, additive, strict=True)]
-        return [["good", *map(str, range(instance.goods))], *rows], []
-    monotone = [each for each in utilities if isinstance(each, MonotoneUtility)]
-    if instance.goods > 3 and len(monotone) == len(utilities):
-        masks = {mask for each in monotone for mask, _ in each.sets}
-        notes.append("Any other set is worth the most that a listed subset of it is worth, or 0.")
-        for name, each in zip(names, monotone, strict=True):
-            if each.floors:
-                floors = ", ".join(map(str, each.floors))
-                notes.append(f"To {name}, sets of 0, 1, ... goods are worth at least {floors}.")
-    else:
-        masks = set(range(1, 1 << instance.goods))
-    sets = [from_mask(mask) for mask in sorted(masks, key=lambda mask: (mask.bit_count(), mask))]
-    rows = [[name, *(str(u(s)) for s in sets)] for name, u in zip(names, utilities, strict=True)]
-    return [["set", *map(set_text, sets)], *rows], notes

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from verified.model.notation import span_text
+from verified.model.observer import OF_A_LOOP
 from verified.model.results import Counterexample, Result, Verdict, overall
 
 HEADINGS = ("claim", "statement", "verdict", "scope", "queries / bound")
@@ -48,7 +49,7 @@ class Summary:
     @property
     def counterexample(self) -> Counterexample | None:
         found = [result.counterexample for result in self.results if result.counterexample]
-        return min(found, key=lambda each: each.instance.goods, default=None)
+        return min(found, key=lambda x: (x.failed in OF_A_LOOP, x.instance.goods), default=None)
 
     @property
     def verdict_text(self) -> str:
@@ -60,6 +61,9 @@ class Summary:
             return f"proved for {self.every_m}" + (
                 f" (n = {span_text(list(filter(None, proved)))})" if some else ""
             )
+        if self.counterexample is not None and self.counterexample.failed in OF_A_LOOP:
+            goods = self.counterexample.instance.goods
+            return f"an invariant is false at m = {goods}; the claim itself was not refuted"
         if self.counterexample is not None:
             return f"refuted at m = {self.counterexample.instance.goods}"
         if self.verdict is Verdict.HOLDS and list(self.by_engine) == ["instance"]:
@@ -111,6 +115,12 @@ class Summary:
         return list(dict.fromkeys(name for r in self.results for name in r.rests_on or ()))
 
     @property
+    def guessed(self) -> list[str]:
+        """Those of the proof for the most agents."""
+        proofs = [each for each in self.results if each.verdict is Verdict.PROVED]
+        return list(proofs[-1].guessed or ()) if proofs and self.verdict is Verdict.PROVED else []
+
+    @property
     def notes(self) -> list[str]:
         """What a reader must know beside the verdict."""
         notes = []
@@ -142,6 +152,8 @@ class Summary:
         proofs = [r.unreached or () for r in self.results if r.verdict is Verdict.PROVED]
         if lines := [x for x in proofs[0] if all(x in each for each in proofs)] if proofs else ():
             notes.append(f"proved, but reached by no real run: {', '.join(lines)}")
+        if self.guessed:
+            notes.append("\n  ".join(["invariants that were guessed and kept:", *self.guessed]))
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes

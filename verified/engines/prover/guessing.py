@@ -15,6 +15,7 @@ from verified.engines.prover.compiler import (
     sequences,
 )
 from verified.engines.prover.compiler.context import Context
+from verified.engines.prover.compiler.loops import Source
 from verified.engines.prover.compiler.values import (
     NONE,
     Constant,
@@ -35,6 +36,7 @@ from verified.engines.prover.compiler.values import (
     guarded,
     row,
 )
+from verified.engines.prover.phrasing import Phrases
 from verified.engines.prover.program import expressions as ex
 from verified.engines.prover.program.statements import Assignment, Check, Failure, assigned
 from verified.model.bundle import Bundle
@@ -53,7 +55,9 @@ from verified.terms.language import (
     number,
 )
 
-PROPERTY = ".holds(agents, "
+_ANY = terms.placeholder()
+_PAIRS = "for one in range(len({})) for other in range(one)"
+PROPERTY = ".holds("
 """Marks a guess that one of the claimed properties holds so far."""
 
 
@@ -68,6 +72,10 @@ class _Holder:
     @property
     def text(self) -> str:
         return f"*{self.name}" if self.several else self.name
+
+    @property
+    def listed(self) -> str:
+        return self.name if self.several else f"[{self.name}]"
 
 
 def _parts(value: Value, name: str) -> Items:
@@ -120,6 +128,16 @@ def _pair(one: One) -> tuple[Number | Line, str]:
     return value, str(name.value)
 
 
+def _wherever_it_is(name: str, one: One, text: str) -> str:
+    """A statement about an entry or a variable that need not be there."""
+    whole, _, place = name.rpartition("[")
+    if "[i]" in name:
+        return f"all({text} for i in range(len({name.partition('[i]')[0]})))"
+    if one.test is TRUE:
+        return text
+    return f"len({whole}) <= {place[:-1]} or {text}" if whole else f"{name} is None or {text}"
+
+
 def _always(one: One, around: tuple[Many, ...], test: Term) -> Term:
     test = terms.implies(one.test, test)
     for each in reversed(around):
@@ -128,19 +146,18 @@ def _always(one: One, around: tuple[Many, ...], test: Term) -> Term:
 
 
 def guess(
-    c: Context,
-    visible: dict[str, int],
-    start: tuple[Assignment, ...],
-    turn: Term,
-    items: Value | None,
+    source: Source, start: tuple[Assignment, ...], turn: Term, items: Value | None
 ) -> tuple[Check, ...]:
+    c, phrases = source.c, Phrases(source)
     heap, refusals = c.heap, c.refusals
-    found = dict(_Guesses(c, visible, start, turn, items).all())
+    found = list(_Guesses(c, source.scope.visible(), phrases, start, turn, items).all())
     c.heap, c.refusals = heap, refusals
     distinct = {
-        test: text for text, test in found.items() if not terms.is_known(c.definitions.unfold(test))
+        test: text for text, test in found if not terms.is_known(c.definitions.unfold(test))
     }
-    return tuple(Check(test, text, c.line, Failure.GUESS) for test, text in distinct.items())
+    return tuple(
+        Check(test, phrases.call(text), c.line, Failure.GUESS) for test, text in distinct.items()
+    )
 
 
 class _Guesses:
@@ -148,12 +165,13 @@ class _Guesses:
         self,
         c: Context,
         visible: dict[str, int],
+        phrases: Phrases,
         start: tuple[Assignment, ...],
         turn: Term,
         items: Value | None,
     ) -> None:
         self.c, self.start, self.setting = c, start, c.definitions.setting
-        self.goods = claims.all_goods(c).term
+        self.goods, self.say = claims.all_goods(c).term, phrases
         state = {each.variable for each in start}
         self.values: dict[str, Value] = {}
         self.holders: list[_Holder] = []
@@ -174,6 +192,8 @@ class _Guesses:
             if flat and all(
                 isinstance(x := _pair(one)[0], Line) and x.term.sort == GOODS for one, _ in flat
             ):
+                if isinstance(c.read(c.heap[address]), Mapping):
+                    name = f"list({name}.values())"
                 self.holders.append(_Holder(name, _bare(parts), len(flat) > 1 or bool(flat[0][1])))
                 self.values[name] = c.heap[address]
             else:
@@ -186,22 +206,25 @@ class _Guesses:
             and "[" not in _pair(one)[1]
         }
         self.rests = {
-            f"goods[{name}:]": ex.window(self.goods, k, self.setting.goods)
+            f"{phrases.goods}[{name}:]": ex.window(self.goods, k, self.setting.goods)
             for name, k in self.counters.items()
         }
         self.done = None
         if turn is not ZERO:
-            self.counters["the number of rounds so far"] = turn
+            self.counters[phrases.turn] = turn
             if isinstance(items, Line) and items.term.sort == GOODS:
-                self.rests["the goods to come"] = ex.window(items.term, turn, ex.size(items.term))
+                self.rests[f"{phrases.items}[{phrases.turn}:]"] = ex.window(
+                    items.term, turn, ex.size(items.term)
+                )
                 self.done = ex.window(items.term, ZERO, turn)
+        self.so_far = phrases.goods if self.done is None else f"{phrases.items}[:{phrases.turn}]"
 
     def at_first(self, term: Term) -> Term:
         return assigned(term, self.start)
 
     def all(self) -> Yields[tuple[str, Term]]:
         for name, apart in self.apart.items():
-            yield f"all(a is not b for a, b in combinations({name}, 2))", apart
+            yield f"all({name}[one] is not {name}[other] {_PAIRS.format(name)})", apart
         yield from self._conserved()
         yield from self._counted()
         yield from self._bounded()
@@ -209,7 +232,7 @@ class _Guesses:
 
     def _conserved(self) -> Yields[tuple[str, Term]]:
         """The goods only move between some variables."""
-        holders = self.holders[:6]
+        holders, unfold = self.holders[:6], self.c.definitions.unfold
         for size, rest in product((1, 2, 3), [None, *self.rests]):
             for group in combinations(holders, size):
                 parts = tuple(x for each in group for x in each.parts)
@@ -226,19 +249,22 @@ class _Guesses:
                         if one.test is TRUE
                         else terms.ite(self.at_first(one.test), first, ex.empty(GOODS)),
                     )
-                if self.c.definitions.unfold(whole) is self.goods:
+                if unfold(ex.has(whole, _ANY)) is unfold(ex.has(self.goods, _ANY)):
                     whole = self.goods
                 names = ", ".join([*(each.text for each in group), *([rest] if rest else [])])
                 if whole.high:
+                    first_text = self.say.at_first(f"x for part in [{names}] for x in part", whole)
+                    first_text = self.say.goods if whole is self.goods else first_text
                     yield (
-                        f"partitions([{names}], "
-                        f"{'goods' if whole is self.goods else 'as at first'})",
+                        f"partitions([{names}], {first_text})",
                         library_rules.is_partition(parts, whole),
                     )
         for each in holders if self.c.claim.partial else ():
-            within = self.goods if self.done is None else self.done
+            within, listed = self.goods if self.done is None else self.done, each.listed
             yield (
-                f"disjoint({each.text})",
+                f"all(item not in {listed}[other] {_PAIRS.format(listed)} "
+                f"for item in {listed}[one]) "
+                f"and all(item in {self.so_far} for part in {listed} for item in part)",
                 library_rules.is_partition(each.parts, within, with_pool=True),
             )
         for some, other in permutations(holders, 2):
@@ -249,10 +275,11 @@ class _Guesses:
                 )
         for each in holders:
             if not each.several:
-                yield (
-                    f"{each.name} gains no good",
-                    ex.subset(_line(each.parts[0]), self.at_first(_line(each.parts[0]))),
-                )
+                yield self._gains_nothing(each.name, _line(each.parts[0]))
+
+    def _gains_nothing(self, name: str, line: Term) -> tuple[str, Term]:
+        first = self.at_first(line)
+        return f"all(x in {self.say.at_first(name, first)} for x in {name})", ex.subset(line, first)
 
     def _counted(self) -> Yields[tuple[str, Term]]:
         for holder in self.holders:
@@ -262,18 +289,19 @@ class _Guesses:
             size = sum((ex.size(_line(each)) for each in ones), ZERO)
             for (name, counter), sign in product(self.counters.items(), (1, -1)):
                 total = size + terms.scaled(counter, sign)
-                yield (
-                    f"len({holder.name}) {'+' if sign > 0 else '-'} {name} stays the same",
-                    terms.equal(total, self.at_first(total)),
-                )
+                own = f"sum(map(len, {holder.name}))" if holder.several else f"len({holder.name})"
+                text, first = f"{own} {'+' if sign > 0 else '-'} {name}", self.at_first(total)
+                plain = self.c.definitions.unfold(first)
+                yield f"{text} == {self.say.at_first(text, plain)}", terms.equal(total, first)
         functions = range(self.setting.functions.constant or 0)
         for (one, around), holder in product(self.others, self.holders):
             value, name = _pair(one)
             for (k, (part, inner)), f in product(enumerate(_flat(holder.parts)), functions):
                 if value.term.sort == REAL and not around and not inner:
                     worth = ex.utility(_line(part), number(f))
+                    bundle = holder.name + f"[{k}]" * holder.several
                     yield (
-                        f"{name} == agents[{f}].value({holder.name}{f'[{k}]' * holder.several})",
+                        f"{name} == {self.say.agents}[{f}].value({bundle})",
                         and_(at_least(worth, value.term), at_least(value.term, worth)),
                     )
 
@@ -282,29 +310,23 @@ class _Guesses:
         for one, around in self.others:
             value, name = _pair(one)
             x, first = value.term, self.at_first(value.term)
-            tests = {}
+            tests, was = {}, self.say.at_first(name, first)
             if x.sort in (INT, REAL):
                 tests = {
-                    f"{name} never falls": at_least(x, first),
-                    f"{name} never rises": at_least(first, x),
+                    f"{name} >= {was}": at_least(x, first),
+                    f"{name} <= {was}": at_least(first, x),
                     f"{name} >= 0": at_least(x, 0),
                 }
-            if x.sort == INT:
-                tests |= {
-                    f"{name} < len(goods)": less(x, m),
-                    f"{name} <= len(goods)": at_least(m, x),
-                }
-                tests |= {
-                    f"{name} < len(agents)": less(x, n),
-                    f"{name} <= len(agents)": at_least(n, x),
-                }
+            for count, what in ((m, self.say.goods), (n, self.say.agents)) if x.sort == INT else ():
+                tests[f"{name} < len({what})"] = less(x, count)
+                tests[f"{name} <= len({what})"] = at_least(count, x)
             if x.sort == NUMBERS:
-                tests = {
-                    f"len({name}) >= 1": at_least(ex.size(x), 1),
-                    f"{name} gains no member": ex.subset(x, first),
-                    f"{name} holds only agents": ex.subset(x, ex.interval(NUMBERS, ZERO, n)),
-                }
-            yield from ((text, _always(one, around, test)) for text, test in tests.items())
+                agents = ex.subset(x, ex.interval(NUMBERS, ZERO, n))
+                tests = dict([self._gains_nothing(name, x)])
+                tests[f"len({name}) >= 1"] = at_least(ex.size(x), 1)
+                tests[f"all(0 <= x < len({self.say.agents}) for x in {name})"] = agents
+            for text, test in tests.items():
+                yield _wherever_it_is(name, one, text), _always(one, around, test)
         ints = [
             (one, *_pair(one))
             for one, around in self.others
@@ -319,16 +341,14 @@ class _Guesses:
                 and a.test is not b.test
             ):
                 yield (
-                    f"{left} < {right}",
+                    _wherever_it_is(right, b, f"{left} < {right}"),
                     terms.implies(and_(a.test, b.test), less(low.term, high.term)),
                 )
         for each in self.start:
             if each.variable.name.startswith("len(") and not each.indices:
                 yield f"{each.variable.name} >= 1", at_least(each.variable(), 1)
-                yield (
-                    f"{each.variable.name} stays the same",
-                    terms.equal(each.variable(), each.value),
-                )
+                was = self.say.at_first(each.variable.name, each.value)
+                yield f"{each.variable.name} == {was}", terms.equal(each.variable(), each.value)
 
     def _ensured(self) -> Yields[tuple[str, Term]]:
         """The claimed properties, of the goods so far."""
@@ -353,10 +373,10 @@ class _Guesses:
                 goods = NONE if self.done is None else Line(self.done, Bundle)
                 return c.call(c.lift(c, wanted.holds), agents, Outcome(listed, goods, row(())))
 
-            yield (
-                f"{wanted.name}{PROPERTY}{name})",
-                and_(*(each.test for each in library_rules.stated(c, holds, ""))),
-            )
+            test = and_(*(each.test for each in library_rules.stated(c, holds, "")))
+            if self.done is not None and self.done in terms.subterms([test], set()):
+                name = f"Outcome(map(Bundle, {name}), Bundle({self.so_far}))"
+            yield f"{self.say.notion(wanted)}{PROPERTY}{self.say.agents}, {name})", test
 
 
 def _line(one: One | Many) -> Term:

@@ -103,7 +103,7 @@ class Proof:
 
         asked = Questions(self.questions.definitions)
         c = claims.context_of(self.claim, self.questions.definitions, is_possible)
-        self.traced = c.traced
+        self.traced, self.sources = c.traced, c.sources
         c.callers, c.line = self.callers, first_line(self.claim)
         c.guess = guessing.guess if self.guessing else c.guess
         for program, proof in self.lemmas.items():
@@ -247,6 +247,9 @@ class Proof:
                 if guess and guess not in dropped and not self._shows(each, tried, scripts):
                     dropped.add(guess)
         owed = [each for each in self.obligations.owed if each.check.failure is not Failure.GUESS]
+        owed.sort(
+            key=lambda each: not each.check.is_a_refusal
+        )  # That is the better reason to give.
         unaided = len(owed) == len(self.obligations.owed)
         # What was shown with no guess at all need not be shown again with some.
         scripts += (x for each in self._unaided for x in each)

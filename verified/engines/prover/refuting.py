@@ -1,4 +1,4 @@
-"""Looks for an instance on which the code really fails, and for the state in which a proof does."""
+"""Looks for an instance on which the code really fails."""
 
 from __future__ import annotations
 
@@ -14,18 +14,15 @@ from verified.engines.prover import witnesses
 from verified.engines.prover.obligations.generation import Obligation, Place
 from verified.engines.prover.obligations.instances import Effort
 from verified.engines.prover.obligations.models import Model
-from verified.engines.prover.program import expressions as ex
-from verified.engines.prover.program.statements import assigned
 from verified.engines.prover.proof import Proof
 from verified.engines.symbolic.regions import Regions
 from verified.engines.symbolic.shrinking import shrunk
 from verified.model.bisection import bisect
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
-from verified.model.notation import aligned
-from verified.model.observer import INVARIANT
+from verified.model.observer import OF_A_LOOP
 from verified.model.results import MOST_GOODS, Counterexample, Instance
-from verified.terms.language import BOOL, FALSE, GOODS, NUMBERS, Term, at_least, number
+from verified.terms.language import FALSE, Term, at_least, number
 
 SMALL, LARGER = range(8), (13, 41)
 _SECONDS_FOR_A_SIZE = 3.0
@@ -70,7 +67,7 @@ def give_up_if_false(proof: Proof) -> None:
     """To find that a goal does not follow can take the solver minutes, and a sample no time."""
     with suppress(Undecided):
         found = on_samples(proof, 0.1).counterexample
-        if found is not None and found.failed != INVARIANT:
+        if found is not None and found.failed not in OF_A_LOOP:
             raise Sampled(found.instance)
 
 
@@ -142,56 +139,3 @@ def from_the_model(proof: Proof, owed: Obligation) -> Counterexample | None:
             ):
                 return found
     return None
-
-
-def state_table(proof: Proof, owed: Obligation) -> list[str]:
-    """The state of the last loop before an obligation that fails, as far as the solver can tell."""
-    functions = range(proof.setting.functions.constant or 0)
-    state = [
-        each.variable() for loop in owed.place.loops[-1:] for each in loop.start if not each.indices
-    ]
-    rows = [(each.data.name, each) for each in state]
-    rows += [
-        (f"{each.data.name} afterwards", assigned(each, owed.then)) for each in state if owed.then
-    ]
-    cells = {
-        name: [ex.size(x), *(ex.utility(x, number(f)) for f in functions if x.sort == GOODS)]
-        if x.sort in (GOODS, NUMBERS)
-        else [x]
-        for name, x in rows
-    }
-    model = (
-        smallest_model(
-            proof,
-            owed.place,
-            owed.check.test,
-            [x for each in cells.values() for x in each],
-            exactly=True,
-        )
-        if rows
-        else None
-    )
-    if model is None:
-        return []
-
-    def text(cell: Term) -> str:
-        value = model(proof.plain.definitions.unfold(cell))
-        return str(bool(value) if cell.sort == BOOL else value)
-
-    agents = "" if proof.agents else f", n = {model(proof.setting.agents)}"
-    table = [
-        [
-            f"with m = {model(proof.setting.goods)}{agents}",
-            "value or size",
-            *(f"u{f}" for f in functions),
-        ]
-    ]
-    return list(
-        aligned(
-            table
-            + [
-                [name, *map(text, row), *[""] * (1 + len(functions) - len(row))]
-                for name, row in cells.items()
-            ]
-        )
-    )

@@ -10,7 +10,7 @@ from functools import partial
 
 from verified.engines import net
 from verified.engines.inspection import require_readable
-from verified.engines.prover import refuting
+from verified.engines.prover import diagnosis, phrasing, refuting
 from verified.engines.prover.compiler.claims import general
 from verified.engines.prover.obligations.costs import UNBOUNDED, polynomial_text
 from verified.engines.prover.program.printing import program_text
@@ -22,7 +22,7 @@ from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.existence import wanted_by
 from verified.model.notation import span_text
-from verified.model.observer import INVARIANT
+from verified.model.observer import OF_A_LOOP
 from verified.model.results import Result, Verdict
 
 NO_ALGORITHM = "an existence claim has no algorithm to read"
@@ -168,6 +168,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
         passed,
         scope=general(claim).scope,
         paths=proof.paths,
+        guessed=tuple(phrasing.kept(proof.program, proof.dropped)) or None,
         solver_calls=sum(each.solver_calls for each in proofs),
         scripts=tuple(dict.fromkeys(proof.scripts or ())),
         rests_on=tuple(dict.fromkeys(rests_on)) if rests_on or proof.goods is None else None,
@@ -175,7 +176,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
 
 
 def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:
-    claim, lines = proof.claim, [str(undecided)]
+    claim = proof.claim
     owed = undecided.obligation if isinstance(undecided, Open) else None
     found = (
         refuting.among_few_goods(claim, proof.agents)
@@ -199,7 +200,7 @@ def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:
         found = first if first and found and first.failed == found.failed else found
     if found is None and proof.agents and (found := refuting.on_samples(proof, 0).counterexample):
         found = shrunk(claim.at(found.instance.parameters), found.instance)
-    if found is not None and found.failed != INVARIANT:
+    if found is not None and found.failed not in OF_A_LOOP:
         return replace(
             failed, agents=found.instance.agents, verdict=Verdict.REFUTED, counterexample=found
         )
@@ -214,17 +215,13 @@ def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:
         and not claim.parameters
     ):
         return _path_by_path(claim, failed, str(undecided))
-    if owed is not None and owed.place.loops and not beyond:
-        if owed.invariant is None and not owed.then:
-            lines.append(
-                f"the invariant of the loop at {owed.place.loops[-1].line} is too weak for that"
-            )
-        lines += [f"  {row}" for row in refuting.state_table(proof, owed)]
     return replace(
         failed,
         verdict=Verdict.REFUTED if found else Verdict.UNKNOWN,
         counterexample=found,
-        reason="\n".join(lines),
+        reason=diagnosis.reason(proof, undecided)
+        if isinstance(undecided, Open)
+        else str(undecided),
     )
 
 

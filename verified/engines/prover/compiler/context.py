@@ -108,6 +108,8 @@ class Context:
     choices: int = 0
     traced: dict[str, None] = field(default_factory=dict)
     """The names of the functions that have no source."""
+    sources: dict[Term, tuple[str, str]] = field(default_factory=dict)
+    """The text and the line of each part of a statement, for messages."""
     named: set[Term] = field(default_factory=set)
     outside: dict[int, Value] = field(default_factory=dict)
     """The contents of the objects that exist outside the algorithm, at negative addresses."""

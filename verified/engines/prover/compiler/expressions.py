@@ -51,6 +51,15 @@ OPERATORS: dict[type, Callable[..., object]] = {
 
 
 def evaluate(c: Context, scope: Scope, node: ast.expr) -> Value:
+    found = _value(c, scope, node)
+    if c.stating and not c.members and isinstance(found, Number) and found.kind is Kind.BOOL:
+        for part in terms.conjuncts(found.term) if scope.line_of(node) else ():
+            if part not in c.sources:
+                c.sources[part] = ast.unparse(node), scope.line_of(node)
+    return found
+
+
+def _value(c: Context, scope: Scope, node: ast.expr) -> Value:
     def value(part: ast.expr | None) -> Value:
         return NONE if part is None else evaluate(c, scope, part)
 

@@ -242,7 +242,7 @@ def _for_any_number(source: Source, iterator: Iterator, view: Callable[[], Seque
         promised,
         lambda: less(turn(), sequences.length(c, view())),
         body,
-        {cell.address: "turn"},
+        {cell.address: "rounds_done"},
         to_come,
     )
 
@@ -348,7 +348,7 @@ def _loop(
                 for statement in (*closing, Repeat(after, source.line)):
                     c.emit(statement)
         c.guard, c.heap, c.line = guard, heap, source.line
-        guesses = c.guess(c, visible, start, *to_come())
+        guesses = c.guess(source, start, *to_come())
         for statement in (
             *opening,
             Loop(start, (*invariants, *guesses), measure, head, goes_on, rounds, source.line),

@@ -150,13 +150,17 @@ class Closure:
         if declaration := _obstacle(self.node):
             self.scope.come_to(c, declaration)
             c.refuse("`global` has no rule; pass the value as an argument")
-        running = c.calls.count(self.node)
-        if (
-            running > _FEW_CALLS
-            and self.scope.line_of(self.node)
-            and (running > _MOST_CALLS or not c.is_possible(c.guard))
-        ):
-            c.refuse("the recursion has no fixed depth; write a loop with an invariant")
+        setting, running = c.definitions.setting, c.calls.count(self.node)
+        if running > _FEW_CALLS and self.scope.line_of(self.node):
+            # With any number of goods, only the agents can bound a depth that tests decide.
+            is_open = setting.goods.constant is None and len(c.guard) >= running
+            most = (setting.agents.constant or 0) + _FEW_CALLS if is_open else _MOST_CALLS
+            if running > most or not c.is_possible(c.guard):
+                name = getattr(self.node, "name", "a lambda")
+                c.refuse(
+                    f"`{name}` calls itself, and this recursion has no fixed depth; "
+                    "write a loop with an invariant"
+                )
         try:
             given = self.signature.bind(*arguments, **named)
         except TypeError as error:

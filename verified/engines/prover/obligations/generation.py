@@ -64,8 +64,12 @@ class Obligation:
     check: Check
     invariant: Check | None = None
     """The invariant or the guess that it is about."""
-    then: tuple[Assignment, ...] = ()
-    """The state of the next round, if that is what it is about."""
+    state: tuple[Assignment, ...] = ()
+    """The state of a loop that it is about."""
+    then: bool = False
+    """Whether that is the state after a round."""
+    part: Term | None = None
+    """The conjunct of the invariant that it is about."""
 
 
 @dataclass
@@ -141,7 +145,7 @@ class Obligations:
                     "`decreases` falls",
                     line,
                 )
-                self.owed.append(Obligation(self._here(guard), falls, then=state))
+                self.owed.append(Obligation(self._here(guard), falls, state=state, then=True))
                 self._assume(terms.FALSE, guard, f"{line}: the loop has ended")
             case Call(lemmas, _, _, line):
                 for lemma in lemmas:
@@ -169,8 +173,9 @@ class Obligations:
                 if again
                 else f"{each.what} at first"
             )
-            check = replace(each, test=assigned(each.test, state), what=what)
-            self.owed.append(Obligation(self._here(guard), check, each, state if again else ()))
+            for part in terms.conjuncts(each.test):
+                check = replace(each, test=assigned(part, state), what=what)
+                self.owed.append(Obligation(self._here(guard), check, each, state, again, part))
 
     def _loop(self, loop: Loop, guard: tuple[Term, ...]) -> None:
         self._owe_invariants(loop, loop.start, guard, again=False)

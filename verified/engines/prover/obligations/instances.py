@@ -40,6 +40,7 @@ class Effort(Enum):
     NO_LAWS = 0, 0, 1
     LEAST = 1, 120, 1
     USUAL = 2, 800, 2
+    NO_GOODS = 2, 801, 2
     BRIEF = 4, 400, 1
     SMALL = 5, 4000, 1
     FULL = 5, 5000, 8
@@ -126,14 +127,21 @@ def functions_in(term: Term) -> frozenset[Term]:
         or term.op in ("search", "least", "witness")
     ):
         return frozenset(term.args[1:] if term.op in ("utility", "values_above") else ())
-    return frozenset().union(
-        *map(functions_in, term.args[term.op == "ite" and term.sort != BOOL :])
-    )
+    picks = term.op == "ite" and term.sort != BOOL and not (term.loose and term.high == 1)
+    return frozenset().union(*map(functions_in, term.args[picks:]))
 
 
 def _mentions_at_the_top(test: Term) -> bool:
     """Whether it has a quantifier, other than in the definition of a number or a line."""
     return test.op == "all" or (test.sort == BOOL and any(map(_mentions_at_the_top, test.args)))
+
+
+@terms.remembered
+def speaks_of_goods(term: Term) -> bool:
+    """Other than as whole bundles, of which only the values are compared."""
+    if term.op == "utility" and term.args[0].op == "apply":
+        return False
+    return term.sort == GOODS or any(map(speaks_of_goods, term.args))
 
 
 def _shift(member: Term) -> float:
@@ -152,6 +160,7 @@ class Search:
         effort: Effort,
         is_hidden: Callable[[Term], bool],
         *,
+        few: int | None,
         is_exact: bool,
     ) -> None:
         """The last test denies the goal. If it `is_exact`, all values of a model must be sound."""
@@ -159,7 +168,7 @@ class Search:
         self.instances, self.facts, self.is_hidden = instances, facts, is_hidden
         self.here, self.denial = terms.and_(*tests), tests[-1]
         self.stages, self.most, _ = effort.value
-        self.few = FEW if effort is Effort.SMALL else None
+        self.few, self.ignores_goods = few, effort is Effort.NO_GOODS
         """A bound on m and n, if only small instances are asked about."""
         known = instances.setting.goods.constant
         self.goods: int | None = self.few if known is None else known
@@ -211,9 +220,12 @@ class _Step:
         self.read: dict[matching.Read, dict[Term, float]] = defaultdict(dict)
         self.depth, self.of_a_fact = 0.0, False
         self.is_the_goal, self.nested = True, set[Term]()
+        self.sums: list[Law] = []
         self.visit(search.denial)
         self.is_the_goal = False
         self.of_the_goal = set(self.true)
+        for law in self.sums:
+            self.apply(law)
         self.depth = 1.0 * (self.setting.agents.constant is None)
         self.visit(search.here)
         self.of_a_fact = True
@@ -224,7 +236,7 @@ class _Step:
             ):
                 self.visit(self.unfold(each.test))
         for atom in list(model.atoms) if search.is_exact else ():
-            if atom.op in (*_MEASURES, "has"):
+            if atom.op in (*_MEASURES, "has", "position"):
                 self.visit(atom)
         self.instantiate()
         self.plain = set(self.members[GOODS])
@@ -262,11 +274,9 @@ class _Step:
         for each in args:
             self.visit(each)
         if op == "nonnegative" and args and self.is_the_goal and not self.search.few:
-            wanted = terms.scaled(args[0], -1) if model(term) else args[0]
-            self.is_the_goal = False
-            for law in self.instances.of_sums(wanted):
-                self.apply(law)
-            self.is_the_goal = True
+            self.sums += self.instances.of_sums(
+                terms.scaled(args[0], -1) if model(term) else args[0]
+            )
         for read, at in matching.reads(term):
             self.read[read].setdefault(at, self.depth)
         if op == "single":
@@ -282,6 +292,8 @@ class _Step:
     def atom(self, term: Term) -> None:
         op, args = term.op, term.args
         if op != "product" and self.search.is_hidden(term):
+            return
+        if self.search.ignores_goods and (op == "utility" or speaks_of_goods(term)):
             return
         self.atoms[op][term] = None
         if op == "all":
@@ -364,7 +376,9 @@ class _Step:
         ):
             self.apply(self.instances.made(laws.one_by_one, term, term.args[0], range(goods)))
         elif self.search.few and term.op in _MEASURES and term.args[0].sort == NUMBERS:
-            self.apply(self.instances.made(laws.one_by_one, term, term.args[0], range(FEW + 1)))
+            self.apply(
+                self.instances.made(laws.one_by_one, term, term.args[0], range(self.search.few + 1))
+            )
 
     def ends(self, line: Term, opaque: bool) -> Iterator[Term]:
         """The first and the last member of each piece of a line, as the model has it."""

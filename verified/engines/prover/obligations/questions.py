@@ -18,6 +18,7 @@ from verified.engines.prover.obligations.instances import (
     Search,
     functions_in,
     multiplies,
+    speaks_of_goods,
 )
 from verified.engines.prover.obligations.laws import Law
 from verified.engines.prover.obligations.models import Model
@@ -51,7 +52,7 @@ class Questions:
     def __init__(self, definitions: Definitions) -> None:
         self.definitions, self.instances = definitions, Instances(definitions)
         self._dialogues: dict[object, _Dialogue] = {}
-        self.calls = 0
+        self.calls, self.is_saturated = 0, False
         self.model: Model | None = None
         """The last model in which a goal was false, if the solver did not give up."""
         self.script: Callable[[], str] | None = None
@@ -66,47 +67,51 @@ class Questions:
         self, place: Place, goal: Term, effort: Effort = Effort.FULL, watched: Iterable[Term] = ()
     ) -> bool:
         """If it does not, the model tells of the terms that are `watched`."""
-        unfold, self.model, self.script = self.definitions.unfold, None, None
-        denial = [*conjuncts(and_(*map(unfold, place.guard))), not_(unfold(goal))]
+        self.model, self.script = None, None
+        place, denial = self._denied(place, goal)
         if and_(*denial) is FALSE:
             return True
-        # To leave a fact out is always sound.
-        place = replace(
-            place,
-            facts=tuple(
-                x
-                for x in place.facts
-                if all(self.definitions.decided(test) is not FALSE for test in x.guard)
-            ),
-        )
         own, count = functions_in(denial[-1]), self.definitions.setting.functions.constant
         # Products of whole numbers are first taken for unknowns, of which a few laws tell.
         linear = any(map(multiplies, [*denial, *(each.body for each in place.facts)]))
         ask = partial(self._ask, place, denial, watched)
-        if effort in (Effort.NO_LAWS, Effort.SMALL) or watched:
+        if effort is Effort.NO_LAWS or watched:
             return ask(effort)
         # Most goals follow from what is known of their own agents, which is far less to search.
         alone = not own or (len(own) < (count or 0) and all(x.constant is not None for x in own))
         tables = self.definitions.setting.agents.constant is None
+        if tables and own and effort is not Effort.LEAST and not speaks_of_goods(denial[-1]):
+            if ask(Effort.NO_GOODS, None, linear):
+                return True
         first = Effort.USUAL if (own or tables) and effort is not Effort.LEAST else Effort.LEAST
         if alone and ask(first, own, linear and not own):
             return True
         if tables and effort is Effort.FULL:
             if ask(Effort.USUAL, None, linear):
                 return True
-            small = [*self._small(place, denial), *denial]
-            if not self._ask(place, small, (), Effort.SMALL) and self.is_saturated:
+            if self.example(place, goal, FEW, FEW) is not None:
                 return False
         return (linear and ask(effort, None, linear)) or ask(effort)
 
-    def _small(self, place: Place, denial: list[Term]) -> list[Term]:
-        setting = self.definitions.setting
-        counts = (x for x in subterms([*denial, *(x.body for x in place.facts)], set()))
-        lengths = [
-            x for x in counts if x.op == "apply" and x.data.name.startswith("len(") and not x.args
-        ]
-        most = [(FEW, setting.goods), (FEW, setting.agents), *((FEW + 1, x) for x in lengths)]
-        return [at_least(number(k), x) for k, x in most if x.constant is None]
+    def _denied(self, place: Place, goal: Term) -> tuple[Place, list[Term]]:
+        """To leave a fact out is always sound."""
+        unfold, decided = self.definitions.unfold, self.definitions.decided
+        facts = (x for x in place.facts if all(decided(test) is not FALSE for test in x.guard))
+        denial = [*conjuncts(and_(*map(unfold, place.guard))), not_(unfold(goal))]
+        return replace(place, facts=tuple(facts)), denial
+
+    def example(
+        self, place: Place, goal: Term, goods: int, agents: int, watched: Iterable[Term] = ()
+    ) -> Model | None:
+        """A model with no more goods and agents, in which the goal is false, if one is found."""
+        setting, few = self.definitions.setting, max(goods, agents)
+        parts = subterms([goal, *(each.test for each in place.facts)], set())
+        counts = [x for x in parts if x.op == "apply" and x.sort == INT and not x.args]
+        most = [(goods, setting.goods), (agents, setting.agents)]
+        most += [(few + 1, x) for x in counts if x.data.name.startswith("len(")]
+        small = place.under(*(at_least(number(k), x) for k, x in most if x.constant is None))
+        self._ask(*self._denied(small, goal), watched, Effort.SMALL, few=few)
+        return self.model if self.is_saturated else None
 
     def _ask(
         self,
@@ -116,16 +121,28 @@ class Questions:
         effort: Effort,
         functions: frozenset[Term] | None = None,
         linear: bool = False,
+        few: int | None = None,
     ) -> bool:
-        key = functions, linear, effort is Effort.SMALL, bool(watched)
+        key = functions, linear, few, bool(watched)
         dialogue = self._dialogues.get(key)
         # A fact of a later place need not be true here.
-        if not dialogue or place.time < dialogue.time or len(dialogue.told) > _CROWDED:
+        if (
+            not dialogue
+            or place.time < dialogue.time
+            or len(dialogue.told)
+            > (_CROWDED if self.definitions.setting.agents.constant else _CROWDED // 6)
+        ):
             if dialogue is not None:
                 dialogue.solver.close()
             dialogue = self._dialogues[key] = _Dialogue(self.instances, functions, linear)
         search = Search(
-            self.instances, denial, place.facts, effort, dialogue.is_hidden, is_exact=bool(watched)
+            self.instances,
+            denial,
+            place.facts,
+            effort,
+            dialogue.is_hidden,
+            few=few,
+            is_exact=bool(watched),
         )
         for each in watched:
             dialogue.text(self.definitions.unfold(each))

@@ -251,7 +251,7 @@ class Run:
         """What the variables are at the end. Raises `Stopped` if a check of the body fails."""
         self.evaluate = self.given(program, arguments)
         self.block(program.body, {})
-        self._assign(program.results)
+        self.assign(program.results)
         return self.evaluate
 
     def block(self, block: Sequence[object], bound: Bound) -> bool:
@@ -286,7 +286,7 @@ class Run:
                 case Loop():
                     self._loop(statement)
                 case Repeat(state):
-                    self._assign(state)
+                    self.assign(state)
                     return True
                 case Call():
                     self._call(statement)
@@ -295,7 +295,7 @@ class Run:
     def _set(self, values: Variables) -> None:
         self.evaluate = Evaluator(self.instance, self.evaluate.variables | values)
 
-    def _assign(self, assignments: Sequence[Assignment]) -> None:
+    def assign(self, assignments: Sequence[Assignment]) -> None:
         def entry(before: Evaluator, each: Assignment, *indices: int) -> Datum:
             return before(
                 each.value, {i.data: k for i, k in zip(each.indices, indices, strict=True)}
@@ -322,7 +322,7 @@ class Run:
             self.false.append(check)
 
     def _loop(self, loop: Loop) -> None:
-        self._assign(loop.start)
+        self.assign(loop.start)
         while True:
             for each in loop.invariants:
                 self._audit(each)
