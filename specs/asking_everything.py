@@ -58,7 +58,7 @@ computing = claim(
 )(greedy_cut_and_choose)
 
 LISTED = [
-    holds(deciding, symbolic=(4, 6), exhaustive=(4, 6)),
-    holds(deciding_distinct, symbolic=(3, 4), exhaustive=(3, 5)),
-    holds(computing, symbolic=(4, 6), exhaustive=(3, 6)),
+    holds(deciding, prove=True, symbolic=(4, 6), exhaustive=(4, 6)),
+    holds(deciding_distinct, prove=True, symbolic=(3, 4), exhaustive=(3, 5)),
+    holds(computing, prove=True, symbolic=(4, 6), exhaustive=(3, 6)),
 ]

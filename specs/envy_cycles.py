@@ -28,14 +28,14 @@ theorem_5_1b = claim(
 LISTED = [
     holds(
         theorem_5_1a,
-        prove={2: False, 3: True, 4: True},
+        prove={"any": False, 2: True, 3: True},
         symbolic=({2: 5, 3: 4, 4: 3}, {2: 9, 3: 6, 4: 5}),
         encoding=({2: 3, 3: 3, 4: 2}, {2: 6, 3: 4, 4: 4}),
         exhaustive=({2: 3, 3: 3}, 4),
     ),
     holds(
         theorem_5_1b,
-        prove={2: False, 3: True, 4: True},
+        prove={"any": False, 2: True, 3: True},
         symbolic=({2: 4, 3: 3, 4: 3}, {2: 5, 3: 4, 4: 4}),
         encoding=({2: 3, 3: 2, 4: 2}, {2: 5, 3: 4, 4: 3}),
         random=({2: 40}, 300),

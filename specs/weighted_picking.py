@@ -13,4 +13,11 @@ weighted_picking = claim(
     ensures=[WEF1, max_queries(lambda m, n: n * m)],
 )(pick_by_weight)
 
-LISTED = [holds(weighted_picking, symbolic=({2: 3, 3: 2}, {2: 4, 3: 3, 4: 3}), random=(None, 200))]
+LISTED = [
+    holds(
+        weighted_picking,
+        prove={2: False},
+        symbolic=({2: 3, 3: 2}, {2: 4, 3: 3, 4: 3}),
+        random=(None, 200),
+    )
+]

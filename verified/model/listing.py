@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from verified.model.claims import Claim
 from verified.model.lower_bounds import LowerBound
-from verified.model.results import Verdict
+from verified.model.results import ANY, Verdict
 
 Reach = int | Mapping[int, int] | None
 """The most goods to try: for every number of agents, or for each of some. None: leave it out."""
@@ -39,12 +39,14 @@ class Listing:
 def holds(
     claim: Claim | LowerBound,
     *,
-    prove: bool | Mapping[int, bool] = False,
+    prove: bool | Mapping[int | str, bool] | Mapping[int, bool] = False,
     **reach: tuple[Reach, Reach],
 ) -> Listing:
+    """Among the numbers of agents to `prove` it for, "any" stands for all at once."""
     if isinstance(prove, bool):
         prove = dict.fromkeys(claim.agents if prove else (), False)
-    return Listing(claim, Verdict.HOLDS, reach, prove)
+    counts = {n if isinstance(n, int) else ANY: slow for n, slow in prove.items()}
+    return Listing(claim, Verdict.HOLDS, reach, counts)
 
 
 def refuted(claim: Claim | LowerBound, **reach: tuple[Reach, Reach]) -> Listing:

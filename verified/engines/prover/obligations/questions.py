@@ -80,9 +80,11 @@ class Questions:
         # Most goals follow from what is known of their own agents, which is far less to search.
         alone = not own or (len(own) < (count or 0) and all(x.constant is not None for x in own))
         tables = self.definitions.setting.agents.constant is None
-        if tables and own and effort is not Effort.LEAST and not speaks_of_goods(denial[-1]):
-            if ask(Effort.NO_GOODS, None, linear):
-                return True
+        of_values = (
+            tables and own and effort is not Effort.LEAST and not speaks_of_goods(denial[-1])
+        )
+        if of_values and ask(Effort.NO_GOODS, None, linear):
+            return True
         first = Effort.USUAL if (own or tables) and effort is not Effort.LEAST else Effort.LEAST
         if alone and ask(first, own, linear and not own):
             return True
