@@ -48,7 +48,12 @@ footnote_blocks = claim(
 )(_any_logarithmic_algorithm)
 
 LISTED = [
-    holds(footnote_blocks, symbolic=(3, 6), random=(16, 200)),
+    holds(
+        footnote_blocks,
+        why_bounded="--deep proves it of each algorithm",
+        symbolic=(3, 6),
+        random=(16, 200),
+    ),
     holds(_asks_at_most(1, theorem_3_1, "Algorithm 1"), prove=True, symbolic=(8, 64)),
     holds(_asks_at_most(1, lemma_4_2, "Algorithm 2"), prove=True, symbolic=(5, 12)),
     holds(

@@ -18,7 +18,7 @@ from verified import (
     always,
     implies,
 )
-from verified.listing import holds
+from verified.listing import ANY, holds
 
 
 def _implies(stronger: Property, weaker: Property, agents: Sequence[Agent], goods: Bundle) -> bool:
@@ -63,7 +63,7 @@ def footnote_nonmonotone(agents: Sequence[Agent], goods: Bundle) -> bool:
 
 
 LISTED = [
-    holds(definition_2_1, prove={"any": False}, symbolic=(3, 5), exhaustive=({2: 2}, {2: 3})),
+    holds(definition_2_1, prove={ANY: False}, symbolic=(3, 5), exhaustive=({2: 2}, {2: 3})),
     holds(proportionality, prove=True, symbolic=(4, 7), exhaustive=(3, 4)),
     holds(footnote_nonmonotone, prove=True, symbolic=(2, 2)),
 ]

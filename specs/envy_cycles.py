@@ -2,7 +2,7 @@
 
 from verified import EF1, Monotone, claim, k_valued, max_queries
 from verified.algorithms.envy_cycles import good_by_good, most_queries_by_runs, run_by_run
-from verified.listing import holds
+from verified.listing import ANY, holds
 
 K = 3
 
@@ -28,14 +28,14 @@ theorem_5_1b = claim(
 LISTED = [
     holds(
         theorem_5_1a,
-        prove={"any": False, 2: True, 3: True},
+        prove={ANY: False, 2: True, 3: True},
         symbolic=({2: 5, 3: 4, 4: 3}, {2: 9, 3: 6, 4: 5}),
         encoding=({2: 3, 3: 3, 4: 2}, {2: 6, 3: 4, 4: 4}),
         exhaustive=({2: 3, 3: 3}, 4),
     ),
     holds(
         theorem_5_1b,
-        prove={"any": False, 2: True, 3: True},
+        prove={ANY: False, 2: True, 3: True},
         symbolic=({2: 4, 3: 3, 4: 3}, {2: 5, 3: 4, 4: 4}),
         encoding=({2: 3, 3: 2, 4: 2}, {2: 5, 3: 4, 4: 3}),
         random=({2: 40}, 300),

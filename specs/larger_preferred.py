@@ -15,7 +15,7 @@ theorem_5_2 = claim(
 LISTED = [
     holds(
         theorem_5_2,
-        prove={2: False, 3: True, 4: True, ANY: True},
+        prove={2: True, 3: True, 4: True, ANY: False},
         symbolic=(6, 24),
         encoding=(3, 6),
         exhaustive=(3, 4),

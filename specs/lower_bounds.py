@@ -85,11 +85,13 @@ theorem_3_5 = replace(
     opponents=(greedy_cut_and_choose,),
 )
 
+_TOO_MANY = "6 goods allow too many sequences of queries"
+
 LISTED = [
     holds(proposition_3_2, prove=True, encoding=(8, 16), adversary=(32, 256)),
-    holds(proposition_3_3, encoding=(4, 4), adversary=(6, 10)),
-    holds(theorem_3_4, encoding=(4, 4), adversary=(6, 12)),
-    holds(theorem_3_5, encoding=(5, 7), adversary=(15, 101)),
+    holds(proposition_3_3, why_bounded=_TOO_MANY, encoding=(4, 4), adversary=(6, 10)),
+    holds(theorem_3_4, why_bounded=_TOO_MANY, encoding=(4, 4), adversary=(6, 12)),
+    holds(theorem_3_5, encoding=(7, 7), adversary=(15, 101)),
     holds(
         theorem_5_5,
         prove={2: False, 3: True, 4: True},

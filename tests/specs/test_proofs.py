@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import given, strategies as st
 import verified as v
 from tests.helpers import additive_agents
 from verified.algorithms import envy_cycles, halving_game, many_identical, weighted_halving
-from verified.model.piles import Pile, take_best
+from verified.algorithms.weighted_picking import pick_by_weight
 
 
 def mutant(module, old, new, file):
@@ -133,12 +134,17 @@ def test_cvc5_gives_up_only_where_the_docs_say(name, agents, seconds, hard):
         assert all("cvc5 says" in line and any(step in line for step in hard) for line in lines)
 
 
-@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.booleans()), max_size=9))
-def test_take_best_keeps_its_contract(columns):
-    agents = additive_agents(*([column[i] for column in columns] for i in range(2)))
-    left, pile = list(range(len(columns))), Pile(range(len(columns)))
-    for *_, i in columns:
-        best = max(left, key=lambda good: agents[i].value([good]))
-        left.remove(best)
-        assert (take_best(agents[i], pile), sorted(pile)) == (best, left)
-    assert all(len(key) == 1 and key[0][0] == key[0][1] for a in agents for key in a.value.answers)
+@given(
+    st.lists(st.tuples(*[st.integers(0, 3)] * 3), max_size=9), st.tuples(*[st.integers(1, 4)] * 3)
+)
+def test_weighted_picking_takes_the_first_of_the_best_goods(columns, weights):
+    plain = additive_agents(*([column[i] for column in columns] for i in range(3)))
+    agents = [v.Agent(each.value, Fraction(w)) for each, w in zip(plain, weights, strict=True)]
+    left, picks = list(range(len(columns))), [[], [], []]
+    while left:
+        i = min(range(3), key=lambda i: Fraction(len(picks[i]), weights[i]))
+        picks[i].append(max(left, key=lambda good: columns[good][i]))
+        left.remove(picks[i][-1])
+    assert list(map(list, pick_by_weight(agents, v.Bundle(range(len(columns)))))) == [
+        sorted(each) for each in picks
+    ]

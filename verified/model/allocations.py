@@ -39,7 +39,7 @@ def allocations(goods: Iterable[int], n: int, *, partial: bool = False) -> list[
     [[[7], []], [[], [7]]]
     """
     line = as_bundle(goods)
-    return [Outcome(each[:n], line) for each in all_allocations(line, n + partial)]
+    return [Outcome(each[:n], line) for each in all_allocations(line, n + bool(partial))]
 
 
 def best_allocation(

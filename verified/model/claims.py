@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError, dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -130,15 +130,17 @@ def _at(general: Claim, values: Values) -> Claim:
         (name, int(value) if each.whole and isinstance(value, Fraction) else value)
         for each, (name, value) in zip(general.parameters, values, strict=True)
     )
-    utilities = general.utilities
+    utilities, strict = general.utilities, not general.values
     if utilities._limit is not None:
         limit = dict(passed)[utilities._limit]
         utilities = with_limit(utilities, limit.name if isinstance(limit, Parameter) else limit)
     return replace(
         general,
-        algorithm=given(general.algorithm, passed),
-        ensures=tuple(with_values(each, passed) for each in general.ensures),
-        assuming=tuple(given(each, passed) for each in general.assuming),
+        algorithm=given(
+            general.algorithm, passed, strict=strict and isinstance(general.algorithm, partial)
+        ),
+        ensures=tuple(with_values(each, passed, strict=strict) for each in general.ensures),
+        assuming=tuple(given(each, passed, strict=strict) for each in general.assuming),
         utilities=utilities,
         values=values,
     )

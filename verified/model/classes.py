@@ -10,6 +10,7 @@ from itertools import combinations, pairwise
 from verified.model.bundle import Bundle, from_mask, goods_of
 from verified.model.conditions import all_of, as_term
 from verified.model.errors import InputError
+from verified.model.observer import current
 from verified.model.oracle import Agent, Oracle
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility, StoredUtility
 
@@ -146,7 +147,12 @@ def integers_up_to(top: int | str) -> UtilityClass:
 def with_limit(utilities: UtilityClass, limit: int | str) -> UtilityClass:
     made = (integers_up_to if utilities.distinct is None else k_valued)(limit)
     name = utilities.name if utilities.axioms else made.name
-    return replace(made, name=name, axioms=utilities.axioms, _limit=utilities._limit)
+    return replace(
+        utilities,
+        name=name,
+        top=made.top if utilities.distinct is None else utilities.top,
+        distinct=made.distinct,
+    )
 
 
 def values_above(agent: Agent, bundle: Bundle, goods: Bundle) -> int:
@@ -154,6 +160,10 @@ def values_above(agent: Agent, bundle: Bundle, goods: Bundle) -> int:
 
     It is for statements, such as a `decreases`: it looks at all 2^m sets.
     """
+    if goods.size > MOST_GOODS_FOR_TABLES + 2:
+        current.get().give_up(
+            f"`values_above` looks at all 2^{goods.size} sets, which are too many"
+        )
     own, values = agent.value(bundle), list(map(agent.value, subsets(goods)))
     if all(isinstance(each, Fraction) for each in values):
         return len({each for each in values if each > own})

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from verified.model.claims import Claim
 from verified.model.lower_bounds import LowerBound
-from verified.model.results import ANY, Verdict
+from verified.model.results import Verdict
 
 Reach = int | Mapping[int, int] | None
 """The most goods to try: for every number of agents, or for each of some. None: leave it out."""
@@ -22,6 +22,8 @@ class Listing:
     """For each bounded engine, how far it goes in a quick run and in a deep one."""
     prove: Mapping[int, bool]
     """The numbers of agents to prove it for, and whether that waits for a deep run."""
+    why_bounded: str = ""
+    """What keeps a quick run from a proof, and from 6 goods."""
 
     @property
     def engines(self) -> list[str]:
@@ -39,14 +41,13 @@ class Listing:
 def holds(
     claim: Claim | LowerBound,
     *,
-    prove: bool | Mapping[int | str, bool] | Mapping[int, bool] = False,
+    prove: bool | Mapping[int, bool] = False,
+    why_bounded: str = "",
     **reach: tuple[Reach, Reach],
 ) -> Listing:
-    """Among the numbers of agents to `prove` it for, "any" stands for all at once."""
     if isinstance(prove, bool):
         prove = dict.fromkeys(claim.agents if prove else (), False)
-    counts = {n if isinstance(n, int) else ANY: slow for n, slow in prove.items()}
-    return Listing(claim, Verdict.HOLDS, reach, counts)
+    return Listing(claim, Verdict.HOLDS, reach, prove, why_bounded)
 
 
 def refuted(claim: Claim | LowerBound, **reach: tuple[Reach, Reach]) -> Listing:

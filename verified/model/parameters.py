@@ -86,14 +86,28 @@ def _number(name: str, given: object) -> Fraction:
     return Fraction(given)
 
 
-def given(function: Callable[..., Any], values: Values) -> Callable[..., Any]:
-    """The function, with those of the values as keywords for which it has an argument."""
+def given(function: Callable[..., Any], values: Values, *, strict: bool) -> Callable[..., Any]:
+    """The function, with those of the values as keywords for which it has an argument.
+
+    If it is `strict`, such an argument must have no value yet, for that would be lost in silence.
+    """
     try:
-        names = inspect.signature(function).parameters if values else {}
+        arguments = inspect.signature(function).parameters if values else {}
     except ValueError:
         return function
-    own = {name: value for name, value in values if name in names}
-    return partial(function, **own) if own else function
+    own = {name: value for name, value in values if name in arguments}
+    for name in own if strict and not hasattr(function, "_is_given") else ():
+        if arguments[name].default is not inspect.Parameter.empty:
+            raise InputError(
+                f"the argument {name} has a value of its own, but {name} is a parameter of the "
+                "claim; take that value out, or rename one of the two"
+            )
+    if not own:
+        return function
+    inner = function if isinstance(function, partial) else partial(function)
+    found = partial(inner.func, *inner.args, **inner.keywords | own)
+    vars(found)["_is_given"] = True
+    return found
 
 
 def values_text(values: Iterable[tuple[str, Any]]) -> str:

@@ -100,7 +100,7 @@ def _of_each_pair(content: Callable[..., bool], agents: Sequence[Agent], bundles
     )
 
 
-def with_values(guarantee: Guarantee, values: Values) -> Guarantee:
+def with_values(guarantee: Guarantee, values: Values, *, strict: bool) -> Guarantee:
     """The same, in which each function of the user's is given the parameters that it names."""
 
     def of(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -110,7 +110,7 @@ def with_values(guarantee: Guarantee, values: Values) -> Guarantee:
         ):
             inner = of(function.args[0])
             return function if inner is function.args[0] else partial(function.func, inner)
-        return given(function, values)
+        return given(function, values, strict=strict)
 
     if isinstance(guarantee, QueryBound):
         return QueryBound(of(guarantee.bound))

@@ -79,4 +79,5 @@ def _established(summary: Summary) -> str:
     return (
         f"holds up to m = {most}"
         + f", n = {span_text(sorted({r.agents or 0 for r in whole}))}" * several
+        + f" ({summary.why_bounded})" * bool(summary.why_bounded and most < 6)
     )

@@ -18,7 +18,7 @@ from verified.model.results import Counterexample, Result, Verdict
 from verified.reports import html, latex, markdown
 from verified.reports.summary import Summary
 from verified.reports.text import summary_text
-from verified.running.catalogue import statements
+from verified.running.catalogue import listings, statements
 from verified.running.loading import Statement
 
 _FORMATS = {".html": html.page, ".tex": latex.latex, ".md": markdown.markdown}
@@ -98,6 +98,7 @@ def summaries(report: Report) -> list[Summary]:
             report._expected.get(claim),
             report._claims[claim].goods if isinstance(report._claims[claim], Claim) else None,
             places.get(claim),
+            listings()[claim].why_bounded if claim in places else "",
         )
         for claim, results in groups.items()
     ]

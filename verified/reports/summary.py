@@ -22,6 +22,7 @@ class Summary:
     """The numbers of goods that the claim is about, if it names any."""
     place: int | None = None
     """Where it comes among the statements of the paper, if it is one and the paper is checked."""
+    why_bounded: str = ""
 
     @property
     def every_m(self) -> str:

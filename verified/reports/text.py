@@ -45,7 +45,8 @@ def summary_text(summary: Summary, *, queries: bool = False) -> str:
 
 def _extent(results: Sequence[Result]) -> str:
     """What was covered at the last size that was settled."""
-    last = next((r for r in reversed(results) if r.verdict not in _UNSETTLED), None)
+    unsettled = {(r.agents, r.goods) for r in results if r.verdict in _UNSETTLED}
+    last = next((r for r in reversed(results) if (r.agents, r.goods) not in unsettled), None)
     if last is None or last.scope is None:
         return ""
     counts = [] if last.paths is None else [counted(last.paths, "path")]

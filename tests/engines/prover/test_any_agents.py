@@ -1,10 +1,15 @@
 """`--agents any`. Each fault shows only among more agents than any sample has."""
 
+import runpy
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 import verified as v
-from tests.helpers import stated
-from verified.engines.prover.proof import Open, Proof
+from tests.helpers import mostly_deep, stated
+from verified.engines.prover.proof import Open, Proof, TooManyQueries
 
 Even = v.Property.pairwise("even", lambda u, own, other: len(own) + 1 >= len(other))
 
@@ -89,7 +94,96 @@ def test_the_queries_of_all_agents_are_counted(bound, verdict):
     assert proof(asks, v.max_queries(bound)).verdict == verdict
 
 
-@pytest.mark.deep
-@pytest.mark.parametrize("name", ["round-robin", "theorem-5.2"])
-def test_the_papers_claims(name):
-    assert v.prove(name, agents="any").verdict == "proved"
+EXAMPLES = Path(__file__).parents[3] / "examples"
+ALGORITHMS = Path(v.__file__).parent / "algorithms"
+MANY = "len(agents) > 40"
+FROM_41_ON = {
+    "greedy": (
+        "every_n.py",
+        "min(bundles, key=u)",
+        f"(bundles[0] if {MANY} else min(bundles, key=u))",
+    ),
+    "poorest_picks": (
+        "every_n.py",
+        "i = min(range(len(agents)),",
+        "i = min(range(min(len(agents), 40)),",
+    ),
+    "chores_in_turn": ("every_n.py", "i = turn % n\n", "i = turn % n if turn % n < 40 else 0\n"),
+    "envy_cycles": ("every_n.py", "if not enviers(j))", f"if not enviers(j) or {MANY})"),
+    "round_robin": (
+        "round_robin.py",
+        "i = turn % len(agents)\n",
+        "i = turn % min(len(agents), 40)\n",
+    ),
+    "theorem-5.1a": (
+        "envy_cycles.py",
+        "in takes), trading[0]",
+        f"in takes), 0 if {MANY} else trading[0]",
+    ),
+    "theorem-5.1b": ("envy_cycles.py", "for agent in agents)\n\n", "for agent in agents[:40])\n\n"),
+    "theorem-5.2": (
+        "larger_preferred.py",
+        "if turn < choosers else",
+        "if turn < min(choosers, 40) else",
+    ),
+}
+SLOW = ("envy_cycles", "theorem-5.1b", "theorem-5.2")
+
+
+def claim_named(name, file, *change):
+    source = (ALGORITHMS if name.startswith("theorem") else EXAMPLES) / FROM_41_ON[name][0]
+    text = source.read_text()
+    assert not change or text.count(change[0]) == 1
+    names = runpy.run_path(
+        str(file("own.py", (text.replace(*change) if change else text).encode()))
+    )
+    if not name.startswith("theorem"):
+        return names[name]
+    claim = v.paper_claims()[name]
+    return replace(claim, algorithm=names[claim.algorithm.__name__])
+
+
+@pytest.mark.parametrize("name", FROM_41_ON)
+def test_a_published_result_is_proved_for_every_n(name, file):
+    assert v.prove(claim_named(name, file), agents="any", jobs=1).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "name", mostly_deep(FROM_41_ON, *(FROM_41_ON.keys() - SLOW - {"theorem-5.1a"}))
+)
+def test_its_twin_that_goes_wrong_from_41_agents_on_is_not(name, file):
+    attempt = Proof(claim_named(name, file, *FROM_41_ON[name][1:]), None, None)
+    attempt.compile()
+    with pytest.raises(Open, match=r"keeps its invariant|has the property"):
+        attempt.settle()
+
+
+@pytest.mark.parametrize(("spare", "proved"), [(0, True), (1, False)])
+def test_a_table_of_bundles_is_paid_for_entry_by_entry(spare, proved):
+    def deals(agents, goods):
+        bundles = [goods[:0] for _ in agents]
+        for good in goods:
+            i = min(range(len(agents)), key=lambda i: agents[0].value(bundles[i]))
+            bundles[i] = bundles[i] + [good]
+            if spare and len(agents) > 40:
+                bundles[0] = bundles[0] + bundles[1]
+                bundles[1] = bundles[1][:0]
+        return goods, *[goods[:0] for _ in agents[1:]]
+
+    claim = stated(deals, ensures=v.max_queries(lambda m, n: m), identical=True)
+    attempt = Proof(claim, None, None)
+    attempt.compile()
+    with nullcontext() if proved else pytest.raises(TooManyQueries):
+        attempt.settle()
+
+
+@pytest.mark.parametrize(("notion", "verdict"), [(v.EF1, "proved"), (v.EF, "refuted")])
+def test_an_implication_is_about_every_allocation(notion, verdict):
+    @v.always(agents=2, utilities=v.Monotone)
+    def follows(agents, goods):
+        return v.all_of(
+            v.implies(v.EFX.holds(agents, each), notion.holds(agents, each))
+            for each in v.allocations(goods, len(agents))
+        )
+
+    assert v.prove(follows, agents="any", jobs=1).verdict == verdict

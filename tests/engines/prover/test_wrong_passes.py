@@ -115,6 +115,7 @@ CASES = {
         zeros, ones = (0,) * len(goods), (1,) * len(goods)
         found = (zeros if u(goods) < 5 else (zeros, ones))[1][0]
     """,
+    "`partial` is a truth": "found = len(allocations(goods[:2], 1, partial=2))",
     "a number is too large for a float": "found = len(goods) + 2**1024 - 2**1023 * 2",
     "a loop's state holds what is no good": """
         own = goods[:0]

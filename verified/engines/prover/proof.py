@@ -23,7 +23,6 @@ from verified.engines.prover.obligations.questions import Questions
 from verified.engines.prover.program.definitions import Definitions
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import (
-    Branch,
     Call,
     Check,
     Each,
@@ -85,6 +84,7 @@ class Proof:
     """On fewer goods, the query bound is still to be checked."""
 
     defers_to_every_n: bool = False
+    most_goods_run: int = MOST_GOODS
 
     def __post_init__(self) -> None:
         self.setting = claims.setting_of(self.claim, self.agents, self.goods)
@@ -120,6 +120,7 @@ class Proof:
         self._context = self.context()
         self.program = claims.program(self._context)
         self.unrolled_invariants = self._context.unrolled_invariants
+        self.most_goods_run = self._context.most_goods
         return self.program
 
     def _find_lemmas(self, proving: bool) -> None:
@@ -179,18 +180,6 @@ class Proof:
             stated.compile()
             stated.settle()
         return None
-
-    @property
-    def most_goods_run(self) -> int:
-        """A program that goes through all sets or allocations is run on few goods only."""
-        parts = (
-            x.test
-            for x in (*statements_in(self.program.body), *self.program.ensures)
-            if isinstance(x, Check | Branch)
-        )
-        roots = [*parts, *(each.value for each in self.program.results)]
-        enumerates = any(x.op == "power" for x in terms.subterms(roots, set()))
-        return 4 if enumerates else MOST_GOODS
 
     def is_vacuous(self) -> bool:
         return bool(self.program.requires) and self.plain.shows(
@@ -282,7 +271,7 @@ class Proof:
             )
         )
         self.queries = reduce(or_, counts)
-        for bound in self._context.claim.query_bounds:
+        for bound in claims.general(self.claim).query_bounds:
             self._within(bound.bound)
         if self.scripts is not None:
             self.scripts += [*(x for each in self.used for x in each.scripts or ()), *scripts]

@@ -36,13 +36,8 @@ class Sampled(BaseException):
 
 
 def numbers_of_agents(proof: Proof) -> Sequence[int]:
-    return (
-        [proof.agents]
-        if proof.agents
-        else [*range(int(proof.setting.agents.low), 6), 9][
-            : 3 if hasattr(proof, "program") and proof.most_goods_run < MOST_GOODS else None
-        ]
-    )
+    counts = [*range(int(proof.setting.agents.low), 6), 9]
+    return [proof.agents] if proof.agents else counts[: 2 if proof.most_goods_run < 6 else None]
 
 
 def on_samples(proof: Proof, seconds: float) -> Catch:
@@ -52,11 +47,10 @@ def on_samples(proof: Proof, seconds: float) -> Catch:
         if proof.goods is None
         else [proof.goods]
     )
-    most = proof.most_goods_run if proof.goods is None and hasattr(proof, "program") else MOST_GOODS
     sizes = [
         each
         for each in (*small, *LARGER[: 2 * (proof.goods is None)])
-        if claim.applies_to(each) and each <= most
+        if claim.applies_to(each) and each <= proof.most_goods_run
     ]
     for agents, goods, values in (tried := list(product(counts, sizes, claim.checked_at))):
         catch.cast(claim.at(values), agents, goods, seconds / len(tried))

@@ -59,7 +59,7 @@ def samples(claim: Claim, program: Program, count: int, most: int) -> Iterator[I
             values = dice.choice(claim.checked_at) if claim.parameters else ()
             instance = drawn_instance(
                 claim.at(values),
-                program.setting.agents.constant or 2 + k % 4,
+                program.setting.agents.constant or 2 + k % (4 if most > 4 else 2),
                 sizes[k % len(sizes)],
                 dice,
             )

@@ -37,6 +37,7 @@ from verified.engines.prover.program.statements import (
     Statement,
 )
 from verified.model.claims import Claim
+from verified.model.results import MOST_GOODS
 from verified.terms import language as terms
 from verified.terms.language import FALSE, TRUE, Symbol, Term, and_, conjuncts, implies, not_
 
@@ -114,6 +115,8 @@ class Context:
     outside: dict[int, Value] = field(default_factory=dict)
     """The contents of the objects that exist outside the algorithm, at negative addresses."""
     lifted: dict[int, tuple[object, Value]] = field(default_factory=dict)
+    most_goods: int = MOST_GOODS
+    """On how many the code can be run, if it goes through all sets or allocations."""
     transient: set[int] = field(default_factory=set)
     """The addresses of the variables of comprehensions."""
 

@@ -297,6 +297,7 @@ def _allocations(c: Context, /, goods: Value, n: Value, *, partial: Value = trut
         return _all_made(allocations.allocations, c, line, n, partial=partial)
     fit = and_(terms.less(ZERO, count), terms.truth(line.kind is Bundle))
     c.check(fit, "`allocations` needs an agent, and goods in an order", Failure.UNSUPPORTED)
+    c.most_goods = min(c.most_goods, 4)
     base = count + numbers.index(c, truth(comparing.is_true(c, partial)))
 
     def numbered(number: Term) -> Value:
@@ -314,7 +315,7 @@ def _subsets(c: Context, /, goods: Value) -> Value:
         c.refuse("`subsets` takes a bundle")
     if constants.members(c, goods.term) is not None:
         return _all_made(classes.subsets, c, goods)
-    two = terms.number(2)
+    two, c.most_goods = terms.number(2), min(c.most_goods, 6)
     numbered = partial(_with_digit, goods.term, base=two, digit=terms.ONE, rising=True)
     listed = sequences.tabulated(ex.power(two, ex.size(goods.term)), numbered, tuple)
     return c.call(c.lift(c, iter), listed)
@@ -327,6 +328,7 @@ def _values_above(c: Context, /, agent: Value, bundle: Value, goods: Value) -> V
         case Agent(_, Function(asker, [Number(function)])) if (
             asker is ask and goods == everything and c.stating
         ):
+            c.most_goods = min(c.most_goods, 6)
             return Number(ex.values_above(iteration.as_line(c, bundle, in_order=False), function))
     c.refuse("`values_above` is for a statement, and takes one of the agents and all the goods")
 
