@@ -127,7 +127,6 @@ FROM_41_ON = {
         "if turn < min(choosers, 40) else",
     ),
 }
-SLOW = ("envy_cycles", "theorem-5.1b", "theorem-5.2")
 
 
 def claim_named(name, file, *change):
@@ -143,13 +142,13 @@ def claim_named(name, file, *change):
     return replace(claim, algorithm=names[claim.algorithm.__name__])
 
 
-@pytest.mark.parametrize("name", FROM_41_ON)
+@pytest.mark.parametrize("name", mostly_deep(FROM_41_ON, *FROM_41_ON.keys() - {"theorem-5.1b"}))
 def test_a_published_result_is_proved_for_every_n(name, file):
     assert v.prove(claim_named(name, file), agents="any", jobs=1).verdict == "proved"
 
 
 @pytest.mark.parametrize(
-    "name", mostly_deep(FROM_41_ON, *(FROM_41_ON.keys() - SLOW - {"theorem-5.1a"}))
+    "name", mostly_deep(FROM_41_ON, "greedy", "poorest_picks", "chores_in_turn")
 )
 def test_its_twin_that_goes_wrong_from_41_agents_on_is_not(name, file):
     attempt = Proof(claim_named(name, file, *FROM_41_ON[name][1:]), None, None)

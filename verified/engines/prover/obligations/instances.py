@@ -41,6 +41,7 @@ class Effort(Enum):
     LEAST = 1, 120, 1
     USUAL = 2, 800, 2
     NO_GOODS = 2, 801, 2
+    LONGER = 4, 1600, 3
     BRIEF = 4, 400, 1
     SMALL = 5, 4000, 1
     FULL = 5, 5000, 8
@@ -189,6 +190,8 @@ class Search:
     def next(self, model: Model, told: Collection[Term]) -> tuple[list[Law], list[Term]]:
         """New laws, and terms of which the next model must tell."""
         self.steps, self.model, is_corrected = self.steps + 1, model, False
+        if self.setting.agents.constant is None and len(model.atoms) > self.most + 400:
+            return [], []  # From here on each model takes seconds, and no proof has come of it.
         while self.stage < self.stages and self.steps < self.most // 10 and self.given < self.most:
             self.again = False
             step = _Step(self, self.model, told)

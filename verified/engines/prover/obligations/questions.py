@@ -93,6 +93,7 @@ class Questions:
                 return True
             if self.example(place, goal, FEW, FEW) is not None:
                 return False
+            effort = Effort.LONGER
         return (linear and ask(effort, None, linear)) or ask(effort)
 
     def _denied(self, place: Place, goal: Term) -> tuple[Place, list[Term]]:
