@@ -31,7 +31,7 @@ def test_a_counterexample_comes_back_whole(tmp_path, name, encoding):
 
 def test_a_later_format_asks_for_an_upgrade(file):
     with pytest.raises(verified.InputError, match="upgrade"):
-        verified.load_counterexample(file("later.json", json.dumps({**FORMAT_1, "format": 3})))
+        verified.load_counterexample(file("later.json", json.dumps({**FORMAT_1, "format": 4})))
 
 
 junk = st.recursive(st.none() | st.booleans() | st.integers(-9, -1), st.lists, max_leaves=3)

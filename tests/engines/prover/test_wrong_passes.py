@@ -115,7 +115,7 @@ CASES = {
         zeros, ones = (0,) * len(goods), (1,) * len(goods)
         found = (zeros if u(goods) < 5 else (zeros, ones))[1][0]
     """,
-    "`partial` is a truth": "found = len(allocations(goods[:2], 1, partial=2))",
+    "`partial` is a truth": "found = len(allocations(Bundle([0, 1]), 1, partial=2))",
     "a number is too large for a float": "found = len(goods) + 2**1024 - 2**1023 * 2",
     "a loop's state holds what is no good": """
         own = goods[:0]
@@ -228,7 +228,7 @@ OUTSIDE = {
     "a fraction equals an int": "only an int can be looked for",
     "a format can fail": "a format may not suit",
     "an index takes a start": "no rule for these arguments",
-    "a measure changes the state": "the invariant is true at first",
+    "a measure changes the state": "changes something outside itself",
     "a loop leaves an object as it is": "known by another name",
     "sets have no total order": "sets have no total order",
     "max compares as it goes": "a key changes",
