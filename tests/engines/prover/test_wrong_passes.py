@@ -115,7 +115,9 @@ CASES = {
         zeros, ones = (0,) * len(goods), (1,) * len(goods)
         found = (zeros if u(goods) < 5 else (zeros, ones))[1][0]
     """,
-    "`partial` is a truth": "found = len(allocations(Bundle([0, 1]), 1, partial=2))",
+    "`partial` is a truth": """
+        found = len(allocations(goods[:2], 1, partial=2)) - len(allocations(goods[:2], 2))
+    """,
     "a number is too large for a float": "found = len(goods) + 2**1024 - 2**1023 * 2",
     "a loop's state holds what is no good": """
         own = goods[:0]
