@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from itertools import permutations
 from typing import Any
 
@@ -31,6 +31,7 @@ from verified.model.source import describe_error
 class Outcome(tuple[Bundle, ...]):
     """An allocation as a property sees it: the bundles, and the input that they were made from."""
 
+    _goods: Bundle | None
     designated: tuple[int, ...]
     group: tuple[int, ...] = ()
     """If agents share bundles: the number of each agent's group."""
@@ -42,15 +43,13 @@ class Outcome(tuple[Bundle, ...]):
         designated: tuple[int, ...] = (),
     ) -> Outcome:
         outcome = super().__new__(cls, bundles)
-        outcome.designated = designated
-        if goods is not None:
-            outcome.goods = goods
+        outcome._goods, outcome.designated = goods, designated
         return outcome
 
-    @cached_property
+    @property
     def goods(self) -> Bundle:
         """All goods. Unless they were given, they are those of the bundles."""
-        return reduce(operator.add, self)
+        return reduce(operator.add, self) if self._goods is None else self._goods
 
     @property
     def parts(self) -> tuple[Bundle, ...]:
@@ -141,13 +140,12 @@ def require_meaning(notion: Property, utilities: UtilityClass) -> None:
 def with_a_list_of_its_own(
     holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome, /, **parameters: Any
 ) -> bool:
-    if type(bundles) is not Outcome or isinstance(next(iter(bundles), None), list | set):
+    if type(bundles) is not Outcome or not all(
+        type(each) is Bundle or has_open_members(each) for each in bundles
+    ):
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
-        bundles = Outcome(
-            map(as_bundle, given),
-            getattr(given, "goods", None),
-            getattr(given, "designated", ()),
-        )
+        goods = getattr(given, "_goods" if isinstance(given, Outcome) else "goods", None)
+        bundles = Outcome(map(as_bundle, given), goods, getattr(given, "designated", ()))
     return as_it_is_run(holds)(list(agents), bundles, **parameters)
 
 

@@ -27,6 +27,8 @@ def two_closures():
     kept = [0]
     return kept.append, lambda: kept[-1]
 
+second_is_single = Property("single", lambda agents, bundles: len(bundles[1]) == 1)
+one_good = Property("one good", lambda agents, bundles: len(bundles.goods) == 1)
 store, recall = two_closures()
 constant = lambda x: lambda y: 0
 exec("def head(items):\\n    for x in items:\\n        return x")
@@ -208,12 +210,34 @@ CASES = {
     """,
     "accumulate takes its iterator at once": "found = len([accumulate(len(goods))])",
     "an empty sum is its start": "found = sum((1 for _ in [0] if u(goods) < 0), True) is True",
-    "an outcome remembers its goods": """
+    "an outcome follows its lists": """
         own = [1]
         both = Outcome([own, [2]])
         both.goods
         own.append(3)
         found = len(both.goods)
+    """,
+    "a property gets bundles only": """
+        found = second_is_single.holds(agents, Outcome([goods[:1], [1, 1]], goods))
+    """,
+    "and the goods of those": """
+        found = one_good.holds(agents, Outcome([(0,), (0,)]))
+    """,
+    "the parts of an outcome are that outcome": "found = isinstance(Outcome([goods]).parts, Outcome)",
+    "the keys of a dict hash what is looked for": "found = [1] in {1: 2}.keys()",
+    "None can start a sum": "found = len(list(accumulate([None, 1])))",
+    "a deque that a branch chose is changed and changed back": """
+        one, other, found = deque([1, 2]), deque([1, 2]), 0
+        for _ in one if u(goods) > 5 else other:
+            one.append(3)
+            one.pop()
+    """,
+    "a tuple of errors cannot be raised": """
+        errors = KeyError, IndexError
+        try:
+            raise errors
+        except KeyError:
+            found = 1
     """,
     "str is not repr": 'found = isinstance("a", str if u(goods) < 5 else repr)',
 }
@@ -242,7 +266,10 @@ OUTSIDE = {
     "print has few keywords": "`print` has no rule",
     "an annotation is worked out": "an annotation must be",
     "accumulate takes its iterator at once": "cannot be iterated over",
-    "an outcome remembers its goods": "worked out once",
+    "the keys of a dict hash what is looked for": "a member of a set",
+    "a deque that a branch chose is changed and changed back": "changes while it is iterated over",
+    "a tuple of errors cannot be raised": "`raise` needs one of",
+    "the parts of an outcome are that outcome": "`isinstance` cannot tell",
     "str is not repr": "`isinstance` cannot tell",
 }
 
@@ -550,3 +577,11 @@ def test_the_queries_of_a_lemma_count_as_blocks(asked, line, most, proved, own_b
         return goods, []
 
     assert why_not(user) is None if proved else f"more than {most} blocks" in why_not(user)
+
+
+def test_what_depends_on_the_utilities_is_no_constant():
+    @v.always(agents=2, utilities=v.Monotone)
+    def ranked(agents, goods):
+        return len(list(range(v.values_above(agents[0], goods, goods)))) == 1
+
+    assert v.check(ranked, goods=2, engine="merged").verdict == "refuted"

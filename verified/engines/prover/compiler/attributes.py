@@ -245,20 +245,13 @@ def call_with(c: Context, function: Value, /, *arguments: Value, **named: Value)
 def _of_an_outcome(c: Context, outcome: Outcome, name: str) -> Value:
     own = vars(properties.Outcome)
     match name:
-        case "goods":
-            if outcome.goods == NONE and any(
-                getattr(x, "kind", None) in (list, set, deque) for x in c.contents(outcome.bundles)
-            ):
-                c.refuse("the goods of an `Outcome` of lists are worked out once; give it bundles")
-            return c.cases(
-                outcome.goods,
-                lambda x: c.call(c.lift(c, own[name].func), outcome) if x == NONE else x,
-            )
         case "designated":
             return outcome.designated
+        case "_goods":
+            return outcome.goods
         case "parts":
-            return outcome.bundles
-        case "pool":
+            return outcome
+        case "goods" | "pool":
             return c.call(c.lift(c, own[name].fget), outcome)
         case "group":
             return row(())

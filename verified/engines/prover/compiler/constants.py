@@ -33,6 +33,8 @@ from verified.terms.language import GOODS, NUMBERS, REAL, TRUE, Term, number
 
 NO_GOOD = "a bundle, or a list or set of goods, may hold a number that is no good; test that first"
 
+_OF_THE_INPUT = ("apply", "placeholder", "utility", "weight", "level", "values_above")
+
 
 class NotConstant(Exception):
     pass
@@ -40,9 +42,7 @@ class NotConstant(Exception):
 
 @terms.remembered
 def _is_ground(term: Term) -> bool:
-    return term.op not in ("apply", "placeholder", "utility", "weight") and all(
-        map(_is_ground, term.args)
-    )
+    return term.op not in _OF_THE_INPUT and all(map(_is_ground, term.args))
 
 
 def members(c: Context, line: Term) -> Bundle | None:
@@ -114,7 +114,7 @@ def lifted(c: Context, known: object, part: Callable[[object], Value]) -> Value 
                 c.check(fits, NO_GOOD, Failure.UNSUPPORTED)
             return Line(line_of(known, GOODS), Bundle)
         case properties.Outcome() if type(known) is properties.Outcome and not known.group:
-            return Outcome(row(tuple(map(part, known))), part(known.goods), part(known.designated))
+            return Outcome(row(tuple(map(part, known))), part(known._goods), part(known.designated))
         case tuple() if type(known) is tuple:
             return row(tuple(map(part, known)))
         case set() | frozenset() if type(known) in SETS and all(type(x) is int for x in known):

@@ -25,6 +25,7 @@ from verified.engines.prover.compiler.values import (
     UNORDERED,
     Constant,
     Items,
+    Iterator,
     Kind,
     Line,
     Many,
@@ -178,7 +179,8 @@ def without_entry(c: Context, mapping: Mapping, key: Value) -> Mapping:
 
 def contains(c: Context, container: Value, wanted: Value) -> Term:
     def test(held: Value) -> Term:
-        if isinstance(held, Mapping) or (isinstance(held, Line) and held.kind in SETS):
+        of_a_dict = isinstance(held, Mapping) or (isinstance(held, Iterator) and not held.once)
+        if of_a_dict or (isinstance(held, Line) and held.kind in SETS):
             comparing.require_hashable(c, wanted)
         if isinstance(held, Sequence | Mapping):
             return comparing.find(c, held.keys if isinstance(held, Mapping) else held, wanted)[0]

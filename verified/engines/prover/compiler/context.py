@@ -85,7 +85,7 @@ class Context:
     function: Term | None = None
     """In a lemma, the utility function of its one agent."""
     assumed: list[Term] = field(default_factory=list)
-    watchers: dict[Value, list[int]] = field(default_factory=dict)
+    watchers: dict[int, list[int]] = field(default_factory=dict)
     """For an object that is iterated over, the addresses that tell whether it was written to."""
     heap: Heap = field(default_factory=dict)
     guard: tuple[Term, ...] = ()
@@ -306,7 +306,7 @@ class Context:
     def write(self, reference: Reference, contents: Value) -> None:
         if reference.address < 0:
             self.refuse("the code changes something outside itself; work on a copy")
-        for cell in self.watchers.get(reference, ()):
+        for cell in self.watchers.get(reference.address, ()):
             if cell in self.heap:
                 self.heap[cell] = truth(TRUE)
         self.heap[reference.address] = _with_entry(

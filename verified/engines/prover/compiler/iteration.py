@@ -12,6 +12,7 @@ from verified.engines.prover.compiler.joining import raw_item
 from verified.engines.prover.compiler.values import (
     NONE,
     UNORDERED,
+    Either,
     Family,
     Function,
     Items,
@@ -69,9 +70,11 @@ def source(c: Context, value: Value) -> Value:
                 )
             case Line() | Row() | Table():
                 written = None
-                if isinstance(holder, Reference) and contents.kind is not list:
+                objects = [x.address for x in _forms(holder) if isinstance(x, Reference)]
+                if objects and contents.kind is not list:
                     written = c.allocate(truth(FALSE))
-                    c.watchers.setdefault(holder, []).append(written.address)
+                    for address in objects:
+                        c.watchers.setdefault(address, []).append(written.address)
                 return Iterator(view=lambda: _as_it_is(c, holder, contents, written))
         c.refuse("this cannot be iterated over in a proof; use a list, a set, a dict or a bundle")
 
@@ -80,6 +83,11 @@ def source(c: Context, value: Value) -> Value:
     return c.cases(
         value, lambda holder: c.cases(c.read(holder), lambda contents: of(holder, contents))
     )
+
+
+def _forms(value: Value) -> list[Value]:
+    options = value.options if isinstance(value, Either) else ()
+    return [form for each in options for form in _forms(each.value)] or [value]
 
 
 def unchanged(c: Context, holder: Value, before: Mapping) -> Mapping:

@@ -86,11 +86,13 @@ def accumulate(items: Iterable[int], *, initial: int | None = None) -> Iterator[
 
 
 def _sums(items: Iterator[int], initial: int | None) -> Iterator[int]:
+    total, begun = 0, False
     if initial is not None:
-        yield initial
+        total, begun = initial, True
+        yield total
     for each in items:
-        initial = each if initial is None else initial + each
-        yield initial
+        total, begun = total + each if begun else each, True
+        yield total
 
 
 def chain(*iterables: Iterable[_T]) -> Iterator[_T]:

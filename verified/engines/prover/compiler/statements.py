@@ -118,9 +118,11 @@ class Frame:
                     lambda: NONE,
                     lambda: self._raise(AssertionError, [message], ast.unparse(condition)),
                 )
-            case ast.Raise(ast.Call(error, given, []), None) if kinds := self._errors(error):
+            case ast.Raise(ast.Call(error, given, []), None) if kinds := self._errors(
+                error, one=True
+            ):
                 self._raise(kinds[0], [*given], ", ".join(map(ast.unparse, given)))
-            case ast.Raise(ast.Name() as error, None) if kinds := self._errors(error):
+            case ast.Raise(ast.Name() as error, None) if kinds := self._errors(error, one=True):
                 self._raise(kinds[0], [], "")
             case ast.Try(body, handlers, otherwise, []):
                 c.gather(partial(self._try, body, handlers, otherwise))
@@ -172,11 +174,13 @@ class Frame:
         (loops.for_loop if isinstance(node, ast.For) else loops.while_loop)(source)
         return self.run(node.orelse)
 
-    def _errors(self, node: ast.expr | None) -> tuple[type[BaseException], ...]:
+    def _errors(
+        self, node: ast.expr | None, *, one: bool = False
+    ) -> tuple[type[BaseException], ...]:
         found = Constant(BaseException) if node is None else self.value(node)
         listed = (
             found.items
-            if isinstance(found, Row) and found.kind is tuple and found.length.constant
+            if isinstance(found, Row) and found.kind is tuple and found.length.constant and not one
             else (found,)
         )
         kinds = [x.value for x in listed if isinstance(x, Constant) and isinstance(x.value, type)]
