@@ -17,11 +17,13 @@ from verified.model.errors import InputError, Undecided
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports.report import Report
+from verified.reports.statements import statement
 from verified.running import plans
 from verified.running.catalogue import listings
 from verified.running.evidence import Evidence
 from verified.running.execution import Means, execute
 from verified.running.following_up import followed_up
+from verified.running.hints import with_hints
 from verified.running.jobs import REPLAY, Job
 from verified.running.loading import Target, find, find_one
 from verified.running.schedule import Progress, Series
@@ -184,12 +186,14 @@ def _report(
     problem = None
     try:
         if not interrupted:
+            results = list(with_hints(results, jobs))
             evidence.gather(results, means.timeout)
     except KeyboardInterrupt:
         interrupted = True
     except InputError as error:
         problem = str(error)
     claims = {name: each.claim for name, each in found.items()}
+    results = [replace(r, statement=statement(claims[r.claim], [r.agents])) for r in results]
     report = Report(tuple(results), claims, expected or {}, tuple(notes))
     if problem is not None:
         raise Unwritten(problem, report)

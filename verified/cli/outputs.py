@@ -122,7 +122,7 @@ def _print_every_claim(rows: list[Summary]) -> None:
     print_table(
         dict(zip(HEADINGS[1:], (9, 4, 9, 4), strict=True)),
         (
-            (f"{s.claim}\n{s.about}", s.verdict_text, "\n".join(s.scopes), s.queries_text)
+            (f"{s.claim}\n{s.cells[1]}", s.verdict_text, "\n".join(s.scopes), s.queries_text)
             for s in rows
         ),
     )

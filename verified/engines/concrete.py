@@ -10,6 +10,7 @@ from random import Random
 from typing import Any
 
 from verified.engines import invariants
+from verified.engines.blaming import why_false
 from verified.engines.explaining import explain, formal_agents, formal_value
 from verified.engines.partition import ALWAYS, Broken, outcome_of
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
@@ -80,11 +81,14 @@ def in_scope(claim: Claim, instance: Instance) -> bool:
     )
 
 
-def evaluate(statement: Callable[[], bool]) -> bool:
+def evaluate(statement: Callable[[], bool], notes: dict[str, str] | None = None) -> bool:
     """The truth of a statement about concrete agents. Its faults are not the algorithm's."""
-    token = current.set(Observer())
+    observer = Observer()
+    observer.notes, token = notes, current.set(observer)
     try:
         return bool(as_term(statement()))
+    except InputError:
+        raise
     except Exception as error:
         raise Undecided(f"{RAISED} {describe_error(error)}") from None
     finally:
@@ -102,11 +106,14 @@ def judge(
     outcome = Outcome(bundles, Bundle(range(instance.goods)), instance.designated)
     outcome.group, agents = getattr(bundles, "group", ()), agents_of(instance)
     for each in properties:
-        if not evaluate(partial(each.holds, agents, outcome)):
+        notes = dict[str, str]() if detailed else None
+        if not evaluate(partial(each.holds, agents, outcome), notes):
             if isinstance(each, SomeAllocation):
                 return Broken(each.name, *(_why_each_fails(each, instance) if detailed else ()))
             formal = partial(each.holds, formal_agents(instance), outcome)
-            return Broken(each.name, *(explain(formal, instance) if detailed else ()))
+            return Broken(
+                each.name, *(explain(formal, instance) if detailed else ()), *_lines(notes)
+            )
     return None
 
 
@@ -133,10 +140,10 @@ def run(
         repeated = replace(instance, choices=tuple(watched.made))
         stepping = _ConcreteRun(claim, repeated, detailed, None, stepping=True)
         if (false_step := stepping.execute(backwards)[1]) is not None:
-            allocation, broken = None, false_step
+            allocation, broken, watched.notes = None, false_step, stepping.notes
     if broken is not None and broken.failed == ALWAYS and detailed:
         given = formal_agents(instance), Bundle(range(instance.goods)), instance.designated
-        broken = Broken(ALWAYS, *explain(partial(claim.run, *given), instance, long=True))
+        broken = Broken(ALWAYS, *why_false(partial(claim.run, *given), instance))
     queries = sum(oracle.queries for oracle in watched.oracles)
     widest = max((key for oracle in watched.oracles for key in oracle.answers), key=len, default=())
     if allocation is not None:
@@ -151,10 +158,14 @@ def run(
     shown = allocation if allocation and wanted_by(claim) is None else None
     counterexample = None
     if broken is not None:
-        failure = broken.failed, broken.explanation
+        failure = broken.failed, (*broken.explanation, *_lines(watched.notes))
         counterexample = Counterexample(claim.id, instance, shown, *failure, tuple(watched.log))
     reached, options, made = frozenset(watched.reached), tuple(watched.options), tuple(watched.made)
     return Trial(allocation, queries, len(widest), reached, options, made, counterexample)
+
+
+def _lines(notes: dict[str, str] | None) -> list[str]:
+    return [line for name, x in (notes or {}).items() for line in f"{name}: {x}".splitlines()]
 
 
 def under_every_choice(claim: Claim, instance: Instance) -> Iterator[Trial]:
@@ -222,6 +233,7 @@ class _ConcreteRun(Observer):
         self.answer: Callable[[int, Iterable[int]], Fraction] = self._query
         self.choices: Iterator[int] = iter(self.instance.choices)
         self._free = agents_of(self.instance)
+        self.notes = {} if self.detailed else None
 
     def execute(self, backwards: bool = False) -> tuple[Allocation | None, Broken | None]:
         instance, allocation = self.instance, None
@@ -295,7 +307,7 @@ class _ConcreteRun(Observer):
     def _is_true(self, statement: Callable[[], bool]) -> bool:
         try:
             self.answer = lambda agent, goods: self._free[agent].value(goods)
-            return evaluate(statement)
+            return evaluate(statement, self.notes)
         finally:
             self.answer = self._query
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import chain, groupby, islice
-from operator import itemgetter
+from itertools import chain, islice
 from typing import Any
 
 from verified.model.bundle import as_bundle, from_runs
@@ -21,7 +20,7 @@ from verified.terms.evaluation import evaluate
 from verified.terms.language import Term
 
 # More lines than these are no longer checked by hand; `verified replay` has the whole instance.
-_MOST_LINES, _MOST_STEERING = 80, 8
+_MOST_LINES = 80
 
 
 def formal_value(agent: int, goods: Iterable[int]) -> Any:
@@ -38,34 +37,28 @@ def formal_agents(instance: Instance) -> list[Agent]:
     return agents_with(functions, instance.agents, formal_weights(instance))
 
 
-def explain(
-    statement: Callable[[], Any], instance: Instance, *, long: bool = False
-) -> tuple[str, ...]:
-    """The comparisons that make `statement`, a statement about formal values, false.
-
-    Those that steered its code count too. If it is `long`, as one that runs algorithms is, they
-    count only where it returns a plain `False`, and only those of the last line that made any.
-    """
-    reader = _Reader(instance)
+def explain(statement: Callable[[], Any], instance: Instance) -> tuple[str, ...]:
+    """The comparisons that make a statement about formal values false, or that steered its code."""
+    reader = Reader(instance)
     token = current.set(reader)
     try:
         result = as_term(statement())
         if reader.undecided or reader.at(result):
             return ()
-        steering = reader.tests
-        if long:
-            last = [list(each) for _, each in groupby(steering, key=itemgetter(1))][-1:]
-            steering = last[0][-_MOST_STEERING:] if last and result is terms.FALSE else []
-        tests = [*dict.fromkeys(test for test, _ in steering), result]
-        lines = list(islice(chain(*map(reader.reasons, tests)), _MOST_LINES + 1))
+        tests = [*dict.fromkeys(test for test, _ in reader.tests), result]
+        return shortened(*map(reader.reasons, tests))
     except (Exception, Undecided):
         return ()  # The concrete run has failed all the same; it only cannot be put as a formula.
     finally:
         current.reset(token)
-    return (*lines[:_MOST_LINES], "...") if len(lines) > _MOST_LINES else tuple(lines)
 
 
-class _Reader(Observer):
+def shortened(*parts: Iterable[str]) -> tuple[str, ...]:
+    lines = tuple(islice(chain(*parts), _MOST_LINES + 1))
+    return (*lines[:_MOST_LINES], "...") if len(lines) > _MOST_LINES else lines
+
+
+class Reader(Observer):
     """Runs code on formal values, the way that it goes on the instance."""
 
     explaining = True

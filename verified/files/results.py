@@ -21,8 +21,8 @@ _COUNTS = (
     "solver_calls",
     "cross_checked",
 )
-_TEXTS = ("scope", "reason", "beyond", "parameters")
-_NAMES = ("unreached", "rests_on", "untested", "guessed")
+_TEXTS = ("statement", "scope", "reason", "beyond", "parameters")
+_NAMES = ("unreached", "rests_on", "untested", "guessed", "notes")
 
 
 def results_json(results: Iterable[Result]) -> dict[str, Any]:

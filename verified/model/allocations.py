@@ -54,4 +54,4 @@ def best_allocation(
     `key` may be called any number of times, so it must change nothing outside itself.
     """
     options = allocations(goods, len(agents), partial=partial)
-    return options[current.get().best(options, key)]
+    return current.get().chosen(options[current.get().best(options, key)])

@@ -18,7 +18,14 @@ from verified.model.observer import current
 from verified.model.oracle import Agent
 from verified.model.parameters import Parameter, Values, given, parameters_from
 from verified.model.primitives import Subroutine
-from verified.model.properties import BlockBound, Guarantee, Property, QueryBound, with_values
+from verified.model.properties import (
+    BlockBound,
+    Guarantee,
+    Property,
+    QueryBound,
+    require_meaning,
+    with_values,
+)
 from verified.model.source import caller_module, is_library_file
 
 Algorithm = Callable[..., Any]
@@ -68,6 +75,11 @@ class Claim:
         return self if not values or values == self.values else _at(self, values)
 
     @property
+    def general(self) -> Claim:
+        """The claim in whose functions each parameter stands for itself."""
+        return self.at(tuple((each.name, each) for each in self.parameters))
+
+    @property
     def checked_at(self) -> list[Values]:
         """The values at which the engines check it that need numbers."""
         own = ([(x.name, value) for value in x.checked_at] for x in self.parameters)
@@ -95,6 +107,13 @@ class Claim:
         if self.steps is None:
             return not is_library_file(file)
         return name in self.steps
+
+    def require_meaning(self, notions: Iterable[Property]) -> None:
+        for each in notions:
+            try:
+                require_meaning(each, self.utilities)
+            except InputError as error:
+                raise InputError(f"{self.id}: {error}") from None
 
     def applies_to(self, goods: int) -> bool:
         return goods >= self.designated and (self.goods is None or goods in self.goods)

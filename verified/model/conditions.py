@@ -95,7 +95,7 @@ def any_of(parts: Iterable[bool]) -> bool:
 
 
 def implies(premise: bool, conclusion: bool) -> bool:
-    return any_of([negated(premise), conclusion])
+    return any_of([negated(labelled("the premise", premise)), conclusion])
 
 
 def has_open_members(bundle: object) -> bool:

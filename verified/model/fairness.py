@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations, permutations
 
 from verified.model.allocations import all_allocations
@@ -20,14 +19,16 @@ from verified.model.oracle import Agent, exact
 from verified.model.properties import (
     EF1_OTHERWISE,
     EFX_OTHERWISE,
+    OWN_PROPERTY,
     Outcome,
     Property,
+    built_in,
     envy_free,
     envy_free_up_to_one,
-    for_goods,
 )
 
 Number = int | float | Fraction
+_UpTo = Callable[[Bundle, Callable[[Bundle], bool]], bool]
 
 
 def EFk(k: int) -> Property:
@@ -45,7 +46,7 @@ def EFk(k: int) -> Property:
         )
 
     notion = Property.pairwise(f"EF{k}", lambda u, own, other: within(u, own, other, k))
-    return for_goods(notion, EF1_OTHERWISE) if k else notion
+    return built_in(notion, not_for_chores=EF1_OTHERWISE if k else None)
 
 
 def approximate_EF1(factor: Number) -> Property:
@@ -55,7 +56,7 @@ def approximate_EF1(factor: Number) -> Property:
     def content(u: Agent, own: Bundle, other: Bundle) -> bool:
         return _up_to_one(other, lambda rest: u.value(own) >= alpha * u.value(rest))
 
-    return for_goods(Property.pairwise(f"{alpha}-EF1", content), EF1_OTHERWISE)
+    return built_in(Property.pairwise(f"{alpha}-EF1", content), not_for_chores=EF1_OTHERWISE)
 
 
 def approximate_EFX(factor: Number) -> Property:
@@ -65,7 +66,7 @@ def approximate_EFX(factor: Number) -> Property:
     def content(u: Agent, own: Bundle, other: Bundle) -> bool:
         return every_good(other, lambda good: u.value(own) >= alpha * u.value(other - [good]))
 
-    return for_goods(Property.pairwise(f"{alpha}-EFX", content), EFX_OTHERWISE)
+    return built_in(Property.pairwise(f"{alpha}-EFX", content), not_for_chores=EFX_OTHERWISE)
 
 
 def weighted_EF1(entitlements: Iterable[Number]) -> Property:
@@ -78,17 +79,16 @@ def weighted_EF1(entitlements: Iterable[Number]) -> Property:
         if len(weights) != len(agents):
             raise ValueError(f"there are {len(weights)} entitlements for {len(agents)} agents")
         entitled = [Agent(a.value, weight) for a, weight in zip(agents, weights, strict=True)]
-        return _weighted_ef1(entitled, bundles)
+        return _weighted_envy_free(_up_to_one, entitled, bundles)
 
-    return for_goods(
-        Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds), EF1_OTHERWISE
-    )
+    notion = Property(f"weighted EF1 ({' : '.join(map(str, weights))})", holds)
+    return built_in(notion, not_for_chores=EF1_OTHERWISE, with_weights="WEF1")
 
 
-def _weighted_ef1(agents: Sequence[Agent], bundles: Outcome) -> bool:
+def _weighted_envy_free(up_to: _UpTo, agents: Sequence[Agent], bundles: Outcome) -> bool:
     def content(i: int, j: int) -> bool:
         u, own = agents[i].value, agents[i].value(bundles[i]) * agents[j].weight
-        return _up_to_one(bundles[j], lambda rest: own >= u(rest) * agents[i].weight)
+        return up_to(bundles[j], lambda rest: own >= u(rest) * agents[i].weight)
 
     return _for_each_pair("envies", content, len(agents))
 
@@ -98,7 +98,7 @@ def _for_each_pair(failure: str, content: Callable[[int, int], bool], agents: in
     return all_of(labelled(f"agent {i} {failure} agent {j}", content(i, j)) for i, j in pairs)
 
 
-def _equitable(name: str, up_to: Callable[[Bundle, Callable[[Bundle], bool]], bool]) -> Property:
+def _equitable(name: str, up_to: _UpTo) -> Property:
     def holds(agents: Sequence[Agent], bundles: Outcome) -> bool:
         def content(i: int, j: int) -> bool:
             own = agents[i].value(bundles[i])
@@ -106,7 +106,7 @@ def _equitable(name: str, up_to: Callable[[Bundle, Callable[[Bundle], bool]], bo
 
         return _for_each_pair("is worse off than", content, len(agents))
 
-    return for_goods(Property(name, holds), "a Property of your own")
+    return built_in(Property(name, holds), not_for_chores=OWN_PROPERTY)
 
 
 @lru_cache(64)
@@ -130,8 +130,8 @@ def approximate_MMS(factor: Number) -> Property:
         )
 
     if alpha == 1:
-        return _individual("MMS", content)
-    return for_goods(_individual(f"{alpha}-MMS", content), "MMS")
+        return built_in(_individual("MMS", content), with_weights="WMMS")
+    return built_in(_individual(f"{alpha}-MMS", content), not_for_chores="MMS")
 
 
 def _individual(name: str, content: Callable[[Agent, Bundle, Outcome], bool]) -> Property:
@@ -142,6 +142,39 @@ def _individual(name: str, content: Callable[[Agent, Bundle, Outcome], bool]) ->
         )
 
     return Property(name, holds)
+
+
+def _weighted_proportional(
+    u: Agent, own: Bundle, goods: Bundle, everybody: Sequence[Agent]
+) -> bool:
+    return u.value(own) * sum(each.weight for each in everybody) >= u.value(goods) * u.weight
+
+
+def _weighted_proportional_up_to_one(
+    u: Agent, own: Bundle, goods: Bundle, everybody: Sequence[Agent]
+) -> bool:
+    enough = partial(_weighted_proportional, u, goods=goods, everybody=everybody)
+    return any_of([enough(own), some_good(goods, lambda good: enough(own + [good]))])
+
+
+def _weighted_maximin(u: Agent, own: Bundle, goods: Bundle, everybody: Sequence[Agent]) -> bool:
+    return all_of(
+        labelled(
+            f"she could cut {' '.join(map(set_text, cut))}",
+            any_of(
+                u.value(own) * v.weight >= u.value(cut[j]) * u.weight
+                for j, v in enumerate(everybody)
+            ),
+        )
+        for cut in all_allocations(goods, len(everybody))
+    )
+
+
+def _by_weight(content: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome) -> bool:
+    return all_of(
+        labelled(f"agent {i} gets too little", content(agent, bundles[i], bundles.goods, agents))
+        for i, agent in enumerate(agents)
+    )
 
 
 def _up_to_one(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
@@ -223,20 +256,37 @@ def _ef1_for_both(u: Agent, own: Bundle, other: Bundle) -> bool:
     return any_of([_ef1_for_chores(u, own, other), envy_free_up_to_one(u, own, other)])
 
 
-EFXPositive = for_goods(
-    Property.pairwise("EFX over positively valued goods", _efx_over_positive), EFX_OTHERWISE
+EFXPositive = built_in(
+    Property.pairwise("EFX over positively valued goods", _efx_over_positive),
+    not_for_chores=EFX_OTHERWISE,
 )
-EF1ByEnd = for_goods(Property.pairwise("EF1 by an end good", _ef1_by_an_end), EF1_OTHERWISE)
-EF1Chores = Property.pairwise("EF1 for chores", _ef1_for_chores)
-EF1Mixed = Property.pairwise("EF1 for goods and chores", _ef1_for_both)
-EFXChores = replace(
-    Property.pairwise("EFX for chores", _efx_for_chores), _only_for=(-1, "EFX for goods")
+EF1ByEnd = built_in(
+    Property.pairwise("EF1 by an end good", _ef1_by_an_end), not_for_chores=EF1_OTHERWISE
 )
-WEF1 = for_goods(Property("WEF1", _weighted_ef1), "a Property of your own, with `agent.weight`")
+EF1Chores = built_in(Property.pairwise("EF1 for chores", _ef1_for_chores))
+EF1Mixed = built_in(Property.pairwise("EF1 for goods and chores", _ef1_for_both))
+EFXChores = built_in(
+    Property.pairwise("EFX for chores", _efx_for_chores), not_for_goods="EFX for goods"
+)
+_for_weighted_goods = partial(
+    built_in, not_for_chores=f"{OWN_PROPERTY}, with `agent.weight`", with_weights=None
+)
+WEF = Property("WEF", partial(_weighted_envy_free, lambda bundle, test: test(bundle)))
+WEF1 = _for_weighted_goods(Property("WEF1", partial(_weighted_envy_free, _up_to_one)))
+WEFX = _for_weighted_goods(Property("WEFX", partial(_weighted_envy_free, _up_to_any)))
+WPROP = Property("WPROP", partial(_by_weight, _weighted_proportional))
+WPROP1 = _for_weighted_goods(
+    Property("WPROP1", partial(_by_weight, _weighted_proportional_up_to_one))
+)
+WMMS = Property("WMMS", partial(_by_weight, _weighted_maximin))
 EQ1 = _equitable("EQ1", _up_to_one)
 EQX = _equitable("EQX", _up_to_any)
-PROP = _individual("PROP", _proportional)
-PROP1 = for_goods(_individual("PROP1", _proportional_up_to_one), f"PROP, or {EF1_OTHERWISE}")
+PROP = built_in(_individual("PROP", _proportional), with_weights="WPROP")
+PROP1 = built_in(
+    _individual("PROP1", _proportional_up_to_one),
+    not_for_chores=f"PROP, or {EF1_OTHERWISE}",
+    with_weights="WPROP1",
+)
 MMS = approximate_MMS(1)
 ParetoOptimal = Property("Pareto optimal", _pareto_optimal)
 Balanced = Property("balanced sizes", _balanced)

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import islice, pairwise
 
 from verified.model.bundle import Bundle
 from verified.model.errors import InputError
 
 _UNPRINTABLE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_ADDRESS = re.compile(" at 0x[0-9a-f]+(?=>)")
+_MOST_SHOWN = 64
 
 
 def printable(text: str) -> str:
@@ -28,6 +31,32 @@ def set_text(bundle: Bundle) -> str:
         for first, last in bundle.key
     ]
     return "{" + ", ".join(parts) + "}"
+
+
+def value_text(value: object, depth: int = 6) -> str:
+    """
+    >>> from fractions import Fraction
+    >>> value_text([(Fraction(1, 2), (Bundle([0, 1]), Bundle([2]))), {"rug": 3}])
+    '[(1/2, {0, 1} | {2}), {rug: 3}]'
+    """
+    if isinstance(value, Bundle):
+        return set_text(value)
+    if not isinstance(value, list | tuple | set | frozenset | dict):
+        try:
+            return _ADDRESS.sub("", str(value))
+        except Exception:
+            return f"a {type(value).__name__}"
+    inner = partial(value_text, depth=depth - 1)
+    shown = list(islice(value, _MOST_SHOWN if depth else 0))
+    if shown and isinstance(value, list | tuple) and all(isinstance(x, Bundle) for x in value):
+        return " | ".join(map(inner, value))
+    parts = [
+        f"{inner(x)}: {inner(value[x])}" if isinstance(value, dict) else inner(x) for x in shown
+    ]
+    opening, closing = (
+        "[]" if isinstance(value, list) else "()" if isinstance(value, tuple) else "{}"
+    )
+    return opening + ", ".join(parts + ["..."] * (len(value) > len(shown))) + closing
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

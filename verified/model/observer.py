@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 from verified.model.bisection import bisect
 from verified.model.errors import Undecided
+from verified.model.notation import value_text
 from verified.model.source import caller_line
 from verified.terms.language import Exact, Term, less, lowest_terms
 
@@ -20,6 +21,7 @@ OF_A_LOOP = INVARIANT, f'step "{FALLS}"'
 """What a counterexample has failed, if it refutes only what was said of a loop."""
 
 _Function = TypeVar("_Function")
+_Option = TypeVar("_Option")
 
 
 class Observer:
@@ -27,6 +29,8 @@ class Observer:
     """Set by `give_up`. It stays set if the user's code swallows the exception."""
     brief = explaining = False
     hashed_an_agent = False
+    notes: dict[str, str] | None = None
+    """What a counterexample will show of this run, if anything."""
     whole_values = False
     """Whether each unknown is one of a few whole numbers."""
 
@@ -47,6 +51,16 @@ class Observer:
         while not self.truth(less(whole, high)):
             low, high = high, 2 * high
         return factor * bisect(low, high - 1, lambda k: self.truth(less(whole, k + 1)))
+
+    def applied(self, notion: str, bundles: Sequence[Any], judge: Callable[[], Any]) -> Any:
+        """Whether an allocation has a property."""
+        return judge()
+
+    def chosen(self, option: _Option) -> _Option:
+        if self.notes is not None:
+            name = f"chosen at {caller_line()}"
+            self.notes[name] = ", ".join(filter(None, [self.notes.get(name), value_text(option)]))
+        return option
 
     def case(self, name: str) -> None:
         pass

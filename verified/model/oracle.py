@@ -21,7 +21,7 @@ ZERO, _ONE = Fraction(0), plain(1)
 class Agent:
     """Somebody who can be asked what a set of goods is worth to her."""
 
-    __slots__ = ("_rank", "value", "weight")
+    __slots__ = ("_is_given", "_rank", "value", "weight")
 
     value: Callable[[Iterable[int]], Fraction]
     """Her exact value for a bundle, or for any iterable of goods."""
@@ -30,7 +30,7 @@ class Agent:
 
     def __init__(self, value: Callable[[Iterable[int]], Fraction], weight: Fraction = _ONE) -> None:
         self.value, self.weight = value, weight if isinstance(weight, Fraction) else exact(weight)
-        self._rank = id(self) >> 4
+        self._rank, self._is_given = id(self) >> 4, False
 
     def __hash__(self) -> int:
         current.get().hashed_an_agent = True
@@ -52,6 +52,7 @@ def agents_with(
     for index in range(count):
         agents.append(Agent(functions[index % len(functions)], *weights[index : index + 1]))
         agents[index]._rank = generation + (count - 1 - index if backwards else index)
+        agents[index]._is_given = True
     return agents
 
 

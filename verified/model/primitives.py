@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from verified.model.bundle import Bundle, as_bundle
+from verified.model.notation import value_text
 from verified.model.observer import current
 
 _P = ParamSpec("_P")
@@ -56,6 +57,12 @@ def case(name: str) -> None:
     current.get().case(name)
 
 
+def note(name: str, value: object) -> None:
+    """Have a counterexample show a value, such as a lottery or prices. The last one counts."""
+    if (notes := current.get().notes) is not None:
+        notes[value_text(name)] = value_text(value)
+
+
 def step(name: str, statement: Callable[[], bool]) -> None:
     """State a step of the proof, to be checked at this point. Its queries are not counted."""
     current.get().step(name, statement)
@@ -75,7 +82,7 @@ def choose(options: Iterable[_T]) -> _T:
     listed = list(options)
     if not listed:
         raise ValueError("there is nothing to choose from")
-    return listed[current.get().choose(range(len(listed)))]
+    return current.get().chosen(listed[current.get().choose(range(len(listed)))])
 
 
 class Subroutine(Generic[_P, _T]):

@@ -6,10 +6,10 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import permutations
-from typing import Any
+from typing import Any, NoReturn
 
 from verified.model.bundle import Bundle, as_bundle
 from verified.model.classes import Unrestricted, UtilityClass, whole_number
@@ -22,7 +22,7 @@ from verified.model.conditions import (
     some_good,
 )
 from verified.model.errors import InputError, Undecided
-from verified.model.observer import as_it_is_run
+from verified.model.observer import as_it_is_run, current
 from verified.model.oracle import Agent
 from verified.model.parameters import Values, given
 from verified.model.source import describe_error
@@ -71,19 +71,34 @@ class Outcome(tuple[Bundle, ...]):
         return reduce(operator.sub, self, self.goods)
 
 
+class _NoTruth:
+    """Of `A and B`, Python keeps only B, so the claim would say less than it seems to."""
+
+    name: str
+
+    def __bool__(self) -> NoReturn:
+        raise InputError(
+            f"{self.name} is used as a truth value, as by `and`, `or`, `not` or `if`; write "
+            "`ensures=[ParetoOptimal, EF1]` for several properties, and "
+            "`EF1.holds(agents, bundles)` for whether an allocation has one"
+        )
+
+
 @dataclass(frozen=True)
-class Property:
+class Property(_NoTruth):
     """A named statement about an allocation: `holds(agents, allocation)`."""
 
     name: str
     holds: Callable[[Sequence[Agent], Outcome], bool]
     _only_for: tuple[int, str] | None = field(default=None, kw_only=True, repr=False)
     """The sign that values must have for it to mean anything, and what to use otherwise."""
+    _with_weights: str | None = field(default=None, kw_only=True, repr=False)
+    """If it ignores the agents' weights: what to use for those."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
             raise InputError("a Property takes a name and a function of (agents, allocation)")
-        object.__setattr__(self, "holds", partial(with_a_list_of_its_own, self.holds))
+        object.__setattr__(self, "holds", partial(with_a_list_of_its_own, self.holds, self))
 
     @staticmethod
     def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
@@ -108,7 +123,11 @@ def with_values(guarantee: Guarantee, values: Values, *, strict: bool) -> Guaran
             _of_each_pair,
         ):
             inner = of(function.args[0])
-            return function if inner is function.args[0] else partial(function.func, inner)
+            return (
+                function
+                if inner is function.args[0]
+                else partial(function.func, inner, *function.args[1:])
+            )
         return given(function, values, strict=strict)
 
     if isinstance(guarantee, QueryBound):
@@ -119,8 +138,30 @@ def with_values(guarantee: Guarantee, values: Values, *, strict: bool) -> Guaran
     return guarantee
 
 
-def for_goods(notion: Property, otherwise: str) -> Property:
-    return replace(notion, _only_for=(1, otherwise))
+OWN_PROPERTY = "a Property of your own"
+
+applied: dict[str, Property] = {}
+"""The properties with which this process has judged the agents of a claim, by their names."""
+
+
+def built_in(
+    notion: Property,
+    *,
+    not_for_chores: str | None = None,
+    not_for_goods: str | None = None,
+    with_weights: str | None = f"{OWN_PROPERTY}, with `agent.weight`",
+) -> Property:
+    """Marks a new notion with what to use where it does not apply."""
+    if otherwise := not_for_chores or not_for_goods:
+        object.__setattr__(notion, "_only_for", (1 if not_for_chores else -1, otherwise))
+    object.__setattr__(notion, "_with_weights", with_weights)
+    return notion
+
+
+def ignoring_weights(notions: Iterable[Property]) -> Iterator[str]:
+    for each in notions:
+        if each._with_weights is not None:
+            yield f"{each.name} ignores the weights; its weighted form is {each._with_weights}"
 
 
 def require_meaning(notion: Property, utilities: UtilityClass) -> None:
@@ -138,7 +179,12 @@ def require_meaning(notion: Property, utilities: UtilityClass) -> None:
 
 
 def with_a_list_of_its_own(
-    holds: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome, /, **parameters: Any
+    holds: Callable[..., bool],
+    notion: Property,
+    agents: Sequence[Agent],
+    bundles: Outcome,
+    /,
+    **parameters: Any,
 ) -> bool:
     if type(bundles) is not Outcome or not all(
         type(each) is Bundle or has_open_members(each) for each in bundles
@@ -146,7 +192,11 @@ def with_a_list_of_its_own(
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
         goods = getattr(given, "_goods" if isinstance(given, Outcome) else "goods", None)
         bundles = Outcome(map(as_bundle, given), goods, getattr(given, "designated", ()))
-    return as_it_is_run(holds)(list(agents), bundles, **parameters)
+    listed, observer = list(agents), current.get()
+    if listed and getattr(listed[0], "_is_given", False):
+        applied[notion.name] = notion
+    judge = partial(observer.read(holds), listed, bundles, **parameters)
+    return observer.applied(notion.name, bundles, judge)  # type: ignore[no-any-return]
 
 
 def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
@@ -184,16 +234,20 @@ EF1_OTHERWISE = "EF1Chores for chores, or EF1Mixed for both"
 EFX_OTHERWISE = "EFXChores for chores"
 
 # Definition 2.1.
-EF = Property.pairwise("EF", envy_free)
-EFX = for_goods(Property.pairwise("EFX", envy_free_up_to_any), EFX_OTHERWISE)
-EF1 = for_goods(Property.pairwise("EF1", envy_free_up_to_one), EF1_OTHERWISE)
+EF = built_in(Property.pairwise("EF", envy_free), with_weights="WEF")
+EFX = built_in(
+    Property.pairwise("EFX", envy_free_up_to_any), not_for_chores=EFX_OTHERWISE, with_weights="WEFX"
+)
+EF1 = built_in(
+    Property.pairwise("EF1", envy_free_up_to_one), not_for_chores=EF1_OTHERWISE, with_weights="WEF1"
+)
 
 Contiguous = Property("contiguous", lambda _, bundles: all_of(b.contiguous for b in bundles))
 InOrder = Property("blocks in line order", _in_order)
 
 
 @dataclass(frozen=True)
-class QueryBound:
+class QueryBound(_NoTruth):
     bound: Callable[[int, int], int]
     name = "query bound"
 
@@ -208,7 +262,7 @@ class QueryBound:
 
 
 @dataclass(frozen=True)
-class BlockBound:
+class BlockBound(_NoTruth):
     blocks: int
     name = "block bound"
 

@@ -17,6 +17,8 @@ MOST_GOODS = 1_000_000
 ANY = 0
 """The number of agents of a job that is about every number."""
 
+TIMED_OUT = "timed out"
+
 ALL_REAL = "and so all real-valued ones"
 """Ends the scope of an enumeration that covers more than it lists."""
 
@@ -117,6 +119,14 @@ class Result:
     """The values of the claim's parameters, unless the result is about all."""
     guessed: tuple[str, ...] | None = field(default=None, compare=False)
     """The invariants that a proof has guessed and used, each with the line of its loop."""
+    statement: str | None = field(default=None, compare=False)
+    """What is claimed, of which agents and utilities."""
+    notes: tuple[str, ...] | None = field(default=None, compare=False)
+    """Where the claim may not say what its writer meant."""
+
+    @property
+    def timed_out(self) -> bool:
+        return self.verdict is Verdict.UNKNOWN and (self.reason or "").startswith(TIMED_OUT)
 
 
 def overall(results: Iterable[Result]) -> Verdict:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from verified.model.conditions import Condition, as_term
-from verified.model.errors import Undecided
+from verified.model.errors import InputError, Undecided
 from verified.model.observer import Observer, current
 from verified.model.source import describe_error
 from verified.terms.language import Term, ite
@@ -26,43 +26,36 @@ class Branch:
     test: Term
     statement: Callable[[], Any]
     answers: Answers
-    explaining: bool
 
     @cached_property
     def then(self) -> Formula:
-        return formalise(
-            self.statement, (*self.answers, (self.test, True)), explaining=self.explaining
-        )
+        return formalise(self.statement, (*self.answers, (self.test, True)))
 
     @cached_property
     def otherwise(self) -> Formula:
-        return formalise(
-            self.statement, (*self.answers, (self.test, False)), explaining=self.explaining
-        )
+        return formalise(self.statement, (*self.answers, (self.test, False)))
 
 
 Formula = Term | Branch
 
 
 def formalise(
-    statement: Callable[[], Any],
-    answers: Answers = (),
-    *,
-    brief: bool = False,
-    explaining: bool = False,
+    statement: Callable[[], Any], answers: Answers = (), *, brief: bool = False
 ) -> Formula:
     """The formula that `statement` stands for. Raises `Undecided` if it cannot be worked out.
 
     A `brief` formula tries only the two ends of a bundle for `some_good`, and marks what it has
-    "omitted". One that is `explaining` keeps its labels.
+    "omitted".
     """
     observer = _Stating(answers)
-    observer.brief, observer.explaining = brief, explaining
+    observer.brief = brief
     token = current.set(observer)
     try:
         formula = as_term(statement())
     except _Asked:
         pass
+    except InputError:
+        raise
     except Exception as error:
         if observer.asked is None and observer.undecided is None:
             raise Undecided(f"{RAISED} {describe_error(error)}") from None
@@ -72,11 +65,7 @@ def formalise(
         raise observer.undecided
     if next(observer.answers, None) is not None:
         raise Undecided(_UNREPEATABLE)
-    return (
-        formula
-        if observer.asked is None
-        else Branch(observer.asked, statement, answers, explaining)
-    )
+    return formula if observer.asked is None else Branch(observer.asked, statement, answers)
 
 
 def stated(statement: Callable[..., Any], *arguments: Any) -> Term:

@@ -83,7 +83,7 @@ def _overview(summaries: Sequence[Summary]) -> list[str]:
 
 def _table(summaries: Sequence[Summary]) -> str:
     rows = [
-        f"<tr>{_tag('th', each.claim)}{_tag('td', each.about)}"
+        f"<tr>{_tag('th', each.claim)}{_tag('td', each.cells[1])}"
         f'<td class="verdict {each.verdict}">{_text(each.verdict_text)}</td>'
         f"<td>{'<br>'.join(map(_text, each.scopes))}</td>{_tag('td', each.queries_text)}</tr>"
         for each in summaries

@@ -16,6 +16,7 @@ from verified.model.errors import InputError
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
 from verified.reports import html, latex, markdown
+from verified.reports.statements import statement
 from verified.reports.summary import Summary
 from verified.reports.text import summary_text
 from verified.running.catalogue import listings, statements
@@ -94,6 +95,7 @@ def summaries(report: Report) -> list[Summary]:
         Summary(
             claim,
             report._claims[claim].about,
+            statement(report._claims[claim], [each.agents for each in results]),
             tuple(results),
             report._expected.get(claim),
             report._claims[claim].goods if isinstance(report._claims[claim], Claim) else None,

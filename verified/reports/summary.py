@@ -16,6 +16,7 @@ HEADINGS = ("claim", "statement", "verdict", "scope", "queries / bound")
 class Summary:
     claim: str
     about: str
+    statement: str
     results: tuple[Result, ...]
     expected: Verdict | None = None
     goods: range | None = None
@@ -127,6 +128,7 @@ class Summary:
         notes = []
         if self.surprising:
             notes.append(f"NOT AS RECORDED: its spec expects `{self.expected}`")
+        notes += dict.fromkeys(note for result in self.results for note in result.notes or ())
         for result in self.results:
             if result.verdict is Verdict.UNKNOWN or self.verdict is Verdict.VACUOUS:
                 size = "" if result.goods is None else f", m = {result.goods}"
@@ -161,7 +163,13 @@ class Summary:
 
     @property
     def cells(self) -> tuple[str, ...]:
-        return self.claim, self.about, self.verdict_text, "; ".join(self.scopes), self.queries_text
+        stated = f"{self.statement[0].upper()}{self.statement[1:]}."
+        stated = (
+            f"{self.about.removesuffix('.')}. Checked as: {self.statement}."
+            if self.about
+            else stated
+        )
+        return self.claim, stated, self.verdict_text, "; ".join(self.scopes), self.queries_text
 
 
 def _parameters(results: Sequence[Result]) -> str:

@@ -27,7 +27,7 @@ def counterexample_text(found: Counterexample, *, queries: bool = False) -> str:
 
 
 def summary_text(summary: Summary, *, queries: bool = False) -> str:
-    lines = [f"{summary.claim}: {summary.verdict_text}"]
+    lines = [f"{summary.claim}: {summary.verdict_text}", f"  claim: {summary.statement}"]
     for scope, results in zip(summary.scopes, summary.by_engine.values(), strict=True):
         lines.append(f"  {scope}{_extent(results)}")
     if summary.worst_cases and summary.verdict is not Verdict.REFUTED:

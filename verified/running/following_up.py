@@ -49,7 +49,7 @@ def followed_up(
 
 def _is_stuck(results: list[Result]) -> bool:
     last = results[-1]
-    return last.verdict is Verdict.UNKNOWN and "timed out" not in (last.reason or "")
+    return last.verdict is Verdict.UNKNOWN and not last.timed_out
 
 
 def _grid(series: Series, results: list[Result], further: bool) -> list[Job]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from verified.engines.inspection import require_readable, unreached
 from verified.engines.net import SHARE, Catch
 from verified.engines.paths.tally import Prefix, Tally
+from verified.model import properties
 from verified.model.claims import Claim
 from verified.model.decimals import READ_AS_DECIMALS, Met
 from verified.model.errors import SuiteError, Undecided
@@ -103,6 +104,7 @@ class Slice:
     seconds: float = 0.0
     files: tuple[tuple[str, str], ...] = ()
     """The files that the code has read since the worker's last slice, with their digests."""
+    notes: tuple[str, ...] = ()
 
     @property
     def undecided(self) -> bool:
@@ -145,6 +147,7 @@ class Bench:
     def work(self, job: Job, prefix: Prefix, seconds: float, passed: Result | None) -> Slice:
         start, floats = time.perf_counter(), Met.floats
         job.found.enter()
+        properties.applied.clear()
         try:
             whole = _at_once(job) if passed is None else _under_the_net(job, passed)
             done = Slice(whole) if whole else self._explore(job, prefix, seconds)
@@ -155,7 +158,7 @@ class Bench:
         scope = done.found.scope
         if scope and Met.floats > floats and READ_AS_DECIMALS not in scope:
             done = replace(done, found=replace(done.found, scope=f"{scope}, {READ_AS_DECIMALS}"))
-        return replace(done, seconds=time.perf_counter() - start)
+        return replace(done, seconds=time.perf_counter() - start, notes=_on_the_notions(job))
 
     def _explore(self, job: Job, prefix: Prefix, seconds: float) -> Slice:
         from verified.engines.paths.explorer import Explorer
@@ -199,6 +202,15 @@ class Bench:
         tally, remaining = explorer.explore(prefix, seconds)
         tally.scope = scope
         return Slice(tally, tuple(remaining))
+
+
+def _on_the_notions(job: Job) -> tuple[str, ...]:
+    """Only a run shows which notions the code applies through `holds`, and to whom."""
+    claim, notions = job.found.claim, list(properties.applied.values())
+    if not isinstance(claim, Claim):
+        return ()
+    claim.require_meaning(notions)
+    return tuple(properties.ignoring_weights(notions)) if claim.weighted else ()
 
 
 def _at_once(job: Job) -> Result | None:
@@ -275,6 +287,7 @@ def _under_the_net(job: Job, passed: Result) -> Result:
 
 def conclude(job: Job, slices: list[Slice]) -> Result:
     """The result of a job from its slices, in the order of the tree."""
+    notes = tuple(sorted({note for each in slices for note in each.notes}))
     result = next((each.found for each in slices[::-1] if isinstance(each.found, Result)), None)
     if slices[-1].undecided and result is not None and result.verdict is Verdict.HOLDS:
         slices, result = [each for each in slices if isinstance(each.found, Tally)], None
@@ -288,7 +301,7 @@ def conclude(job: Job, slices: list[Slice]) -> Result:
     seconds = sum(each.seconds for each in slices)
     if isinstance(job.found.claim, Claim) and job.found.claim.always:
         result = replace(result, max_queries=None, max_blocks=None)
-    result = replace(result, parameters=values_text(job.values) or None)
+    result = replace(result, parameters=values_text(job.values) or None, notes=notes or None)
     return replace(result, counterexample=found, seconds=seconds, untested=_untested(job, result))
 
 
@@ -303,16 +316,6 @@ def _untested(job: Job, result: Result) -> tuple[str, ...] | None:
         BlockBound.name: claim.block_bound is not None and 2 * claim.block_bound >= goods,
     }
     return tuple(name for name in loose if loose[name]) or None
-
-
-def _can_be_merged(job: Job) -> bool:
-    from verified.engines.prover import is_within_the_subset
-
-    claim = job.found.claim
-    # This runs with no time-out, so it compiles a small size.
-    return isinstance(claim, Claim) and is_within_the_subset(
-        claim, job.agents, min(job.goods or 0, 3)
-    )
 
 
 def _judged(job: Job, total: Tally) -> Result:
@@ -331,10 +334,7 @@ def _judged(job: Job, total: Tally) -> Result:
         found, paths = total.counterexample, total.paths if walked else None
         return replace(result, verdict=Verdict.REFUTED, paths=paths, counterexample=found)
     if total.undecided is not None:
-        reason = str(total.undecided)
-        if reason.startswith("timed out") and job.engine == "symbolic" and _can_be_merged(job):
-            reason += "; `--engine merged` can read this code, and often reaches further"
-        return replace(result, verdict=Verdict.UNKNOWN, reason=reason)
+        return replace(result, verdict=Verdict.UNKNOWN, reason=str(total.undecided))
     if not total.paths:
         return replace(result, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions")
     assert isinstance(claim, Claim) and job.goods is not None

@@ -126,23 +126,24 @@ def _place(job: Job, prefix: Prefix) -> str:
 
 
 def _slice_json(done: Slice) -> dict[str, Any]:
-    found = done.found
+    found, common = done.found, {"milliseconds": int(done.seconds * 1000), "notes": done.notes}
     if isinstance(found, Result):
-        return {"result": result_json(found), "milliseconds": int(done.seconds * 1000)}
+        return {"result": result_json(found), **common}
     return {
         **{name: number_json(getattr(found, name)) for name in _SHARES},
         **{name: getattr(found, name) for name in (*_COUNTS, "expected", "chose", "scope")},
         "reached": sorted(found.reached),
         "counterexample": found.counterexample and counterexample_json(found.counterexample),
         "remaining": done.remaining,
-        "milliseconds": int(done.seconds * 1000),
+        **common,
     }
 
 
 def _slice_from(field: Field) -> Slice:
     seconds = field["milliseconds"].whole() / 1000
+    notes = tuple(each.text() for each in field["notes"].items())
     if "result" in field:
-        return Slice(result_from(field["result"]), (), seconds)
+        return Slice(result_from(field["result"]), (), seconds, notes=notes)
     tally = Tally(chose=field["chose"].value is True, scope=field["scope"].text())
     for name in _SHARES:
         setattr(tally, name, field[name].number())
@@ -157,4 +158,4 @@ def _slice_from(field: Field) -> Slice:
         )
         for each in field["remaining"].items()
     )
-    return Slice(tally, remaining, seconds)
+    return Slice(tally, remaining, seconds, notes=notes)

@@ -18,7 +18,6 @@ from verified.model.names import nearest
 from verified.model.notation import span_text
 from verified.model.observer import INVARIANT
 from verified.model.parameters import Values
-from verified.model.properties import require_meaning
 from verified.model.results import ANY, MOST_AGENTS, MOST_GOODS, Instance
 from verified.model.set_functions import AdditiveUtility, TableUtility
 from verified.running import catalogue
@@ -182,11 +181,7 @@ def _goods(goods: int | range) -> Sequence[int]:
 
 
 def _require_meaning(claim: Claim) -> None:
-    for each in wanted_by(claim) or claim.properties:
-        try:
-            require_meaning(each, claim.utilities)
-        except InputError as error:
-            raise InputError(f"{claim.id}: {error}") from None
+    claim.require_meaning(wanted_by(claim) or claim.properties)
     # A mistyped name of a step would check nothing, and the claim would hold.
     stated = marks(claim)[1]
     for name in sorted(claim.steps or ()):

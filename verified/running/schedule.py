@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from verified.engines.paths.tally import Prefix
-from verified.model.results import Result, Verdict
+from verified.model.results import TIMED_OUT, Result, Verdict
 from verified.running.frontier import Frontier
 from verified.running.jobs import NET, Job, Slice, given_up
 from verified.running.journal import Journal
@@ -75,7 +75,7 @@ class Schedule:
     ) -> None:
         self._runs = [_Run(series) for series in plan if series]
         self._pool, self._timeout, self._journal = pool, timeout, journal
-        self._timed_out = f"timed out after {timeout:g} s"
+        self._timed_out = f"{TIMED_OUT} after {timeout:g} s"
         self._deadlines: dict[str, float] = {}
         self._busy: dict[int, _Assignment] = {}
         self._last: dict[tuple[int, Frontier], Prefix] = {}

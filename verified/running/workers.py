@@ -22,7 +22,7 @@ from typing import Any, NoReturn, Protocol, TypeVar
 from verified.engines.paths.tally import Prefix, Tally
 from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.observer import current
-from verified.model.results import Result
+from verified.model.results import TIMED_OUT, Result
 from verified.model.source import caller_line, entrances
 from verified.running.fingerprints import Watcher
 from verified.running.jobs import Bench, Job, Slice, given_up
@@ -148,7 +148,7 @@ class LocalPool:
 def apart(work: Callable[[], _T], seconds: float) -> _T:
     """The result of some work, done in a process of its own, or else `Undecided`."""
     with contextlib.closing(LocalPool({"": lambda: [work()]}, 1)) as pool:
-        pool.start(0, Task("", (), seconds, seconds, f"timed out after {seconds:g} s"))
+        pool.start(0, Task("", (), seconds, seconds, f"{TIMED_OUT} after {seconds:g} s"))
         while not (ended := pool.answers(0.1)):
             pass
     answer: Any = ended[0][1]

@@ -223,7 +223,7 @@ CASES = {
     "and the goods of those": """
         found = one_good.holds(agents, Outcome([(0,), (0,)]))
     """,
-    "the parts of an outcome are that outcome": "found = isinstance(Outcome([goods]).parts, Outcome)",
+    "an outcome is its own parts": "found = isinstance(Outcome([goods]).parts, Outcome)",
     "the keys of a dict hash what is looked for": "found = [1] in {1: 2}.keys()",
     "None can start a sum": "found = len(list(accumulate([None, 1])))",
     "a deque that a branch chose is changed and changed back": """
@@ -269,7 +269,7 @@ OUTSIDE = {
     "the keys of a dict hash what is looked for": "a member of a set",
     "a deque that a branch chose is changed and changed back": "changes while it is iterated over",
     "a tuple of errors cannot be raised": "`raise` needs one of",
-    "the parts of an outcome are that outcome": "`isinstance` cannot tell",
+    "an outcome is its own parts": "`isinstance` cannot tell",
     "str is not repr": "`isinstance` cannot tell",
 }
 

@@ -271,7 +271,7 @@ class Proof:
             )
         )
         self.queries = reduce(or_, counts)
-        for bound in claims.general(self.claim).query_bounds:
+        for bound in self.claim.general.query_bounds:
             self._within(bound.bound)
         if self.scripts is not None:
             self.scripts += [*(x for each in self.used for x in each.scripts or ()), *scripts]

@@ -11,7 +11,6 @@ from functools import partial
 from verified.engines import net
 from verified.engines.inspection import require_readable
 from verified.engines.prover import diagnosis, phrasing, refuting
-from verified.engines.prover.compiler.claims import general
 from verified.engines.prover.obligations.costs import UNBOUNDED, polynomial_text
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import Check, Each, Failure, statements_in
@@ -72,7 +71,7 @@ def prove(claim: Claim, agents: int | None, *, scripts: bool = False) -> Result:
         return result
     bounded = not (claim.always or any(UNBOUNDED in factors for factors in proof.queries))
     scope = [
-        general(claim).scope,
+        claim.general.scope,
         "" if agents else f" and every n from {proof.setting.agents.low}",
         " that meet the assumptions" * bool(claim.assuming),
         "" if claim.goods is None else f", for m = {span_text(claim.goods)}",
@@ -166,7 +165,7 @@ def _tried(proof: Proof, passed: Result) -> Result:
     ]
     return replace(
         passed,
-        scope=general(claim).scope,
+        scope=claim.general.scope,
         paths=proof.paths,
         guessed=tuple(phrasing.kept(proof.program, proof.dropped)) or None,
         solver_calls=sum(each.solver_calls for each in proofs),

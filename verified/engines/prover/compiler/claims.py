@@ -72,18 +72,13 @@ def setting_of(claim: Claim, agents: int | None, goods: int | None) -> Setting:
         for x in claim.parameters
     )
     m = M if goods is None else number(goods)
-    return Setting(m, n, ONE if claim.identical else n, general(claim).utilities, parameters)
-
-
-def general(claim: Claim) -> Claim:
-    """The claim in whose functions each parameter stands for itself."""
-    return claim.at(tuple((each.name, each) for each in claim.parameters))
+    return Setting(m, n, ONE if claim.identical else n, claim.general.utilities, parameters)
 
 
 def context_of(
     claim: Claim, definitions: Definitions, is_possible: Callable[[tuple[Term, ...]], bool]
 ) -> Context:
-    return Context(general(claim), definitions, lift, is_possible)
+    return Context(claim.general, definitions, lift, is_possible)
 
 
 def agents_of(c: Context, function: Term | None = None) -> Sequence:

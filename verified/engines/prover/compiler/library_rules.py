@@ -74,6 +74,7 @@ READ_AS.update(
     }
 )
 RULES[primitives.case] = lambda c, /, name: attributes.nothing(c, name)
+RULES[primitives.note] = lambda c, /, name, value: attributes.nothing(c, name)
 RULES[notation.set_text] = lambda c, goods, /: RULES[str](c, containers.bundle(c, goods))
 
 UNIT = Number(terms.number(1, REAL), Kind.VALUE)
@@ -150,7 +151,9 @@ def bundles_of(c: Context, parts: Value) -> Items:
 
 
 @rule(properties.with_a_list_of_its_own)
-def _property(c: Context, holds: Value, agents: Value, bundles: Value, /, **named: Value) -> Value:
+def _property(
+    c: Context, holds: Value, notion: Value, agents: Value, bundles: Value, /, **named: Value
+) -> Value:
     def of(given: Value) -> Value:
         outcome = (
             given
