@@ -94,7 +94,7 @@ LISTED = [
     holds(theorem_3_5, encoding=(7, 7), adversary=(15, 101)),
     holds(
         theorem_5_5,
-        prove={2: False, 3: True, 4: True},
+        prove=True,
         encoding=({2: 6, 3: 6, 4: 5}, {2: 9, 3: 9, 4: 7}),
         adversary=(12, 64),
     ),

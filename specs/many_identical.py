@@ -123,7 +123,7 @@ stopping_test = replace(
 LISTED = [
     holds(
         lemma_5_3,
-        prove={2: False, 3: True, 4: True},
+        prove=True,
         symbolic=(3, 4),
         encoding=(3, 5),
         exhaustive=(3, 4),
@@ -131,7 +131,7 @@ LISTED = [
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
     holds(
         theorem_5_4,
-        prove={2: False, 3: True, 4: True},
+        prove={2: False, 3: False},
         symbolic=(3, 4),
         encoding=(3, 4),
         exhaustive=(3, 4),

@@ -12,7 +12,7 @@ from .api.enumeration import (
     count_functions as count_functions,
     enumerate_functions as enumerate_functions,
 )
-from .api.games import Unsettled as Unsettled, optimal as optimal, play as play
+from .api.games import optimal as optimal, play as play
 from .certificates.checker import Rejected as Rejected
 from .division.confirming import Division as Division
 from .engines.sampling.strategies import utility_functions as utility_functions
@@ -52,7 +52,7 @@ from .model.conditions import (
     implies as implies,
     some_good as some_good,
 )
-from .model.errors import InputError as InputError, SuiteError as SuiteError
+from .model.errors import InputError as InputError, SuiteError as SuiteError, Unsettled as Unsettled
 from .model.existence import exists as exists
 from .model.fairness import (
     EQ1 as EQ1,

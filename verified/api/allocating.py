@@ -10,7 +10,7 @@ from typing import Any
 
 from verified.division.auditing import Finding, findings
 from verified.division.confirming import SECONDS, Division, divide
-from verified.files.allocations import allocation_from, read_allocation
+from verified.files.allocations import allocation_from, read_allocation, with_stored_entitlements
 from verified.files.named_values import checked_value, entitled, table_from
 from verified.files.naming import require_names
 from verified.files.reading import Reading
@@ -62,11 +62,14 @@ def audit(
     **reading: Any,
 ) -> dict[str, Finding]:
     """For each fairness property, whether the allocation has it. Either argument may be a file."""
-    table = table_from(valuations, Reading(agents_in, decimal, encoding, signed=False, **reading))
+    table = table_from(valuations, Reading(agents_in, decimal, encoding, signed=True, **reading))
     if isinstance(allocation, str | os.PathLike):
-        return findings(table, read_allocation(allocation, table))
-    given = allocation.allocation if isinstance(allocation, Division) else allocation
-    return findings(table, allocation_from(given, table))
+        return findings(*read_allocation(allocation, table))
+    if isinstance(allocation, Division):
+        stored, allocation = allocation.entitlements, allocation.allocation
+        if stored:
+            table = with_stored_entitlements(table, dict(zip(allocation, stored, strict=True)))
+    return findings(table, allocation_from(allocation, table))
 
 
 def _oracles(people: Mapping[Hashable, Any], goods: Any, additive: bool) -> Valuations:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import zipfile
@@ -18,12 +19,15 @@ from verified.model.errors import InputError, Undecided
 from verified.running.loading import Found, Target, find
 
 
-def recheck(certificate: PathLike, *claims: Target) -> list[Any]:
+def recheck(certificate: PathLike, *claims: Target, timeout: float = math.inf) -> list[Any]:
     """What a certificate establishes. Raises `Rejected` if it is wrong. It needs no solver.
 
     Given claims as well, it confirms that it states each of them and that their code follows it.
-    The certificate of an existence claim is checked only together with the claim.
+    The certificate of an existence claim is checked only together with the claim, by a checker
+    that gets `timeout` seconds. If that gives no verdict, `Unsettled` is raised.
     """
+    if not isinstance(timeout, int | float) or not timeout > 0:
+        raise InputError(f"--timeout must be a positive number of seconds, not {timeout}")
     given = {each.claim.id: each for each in (find(claims) if claims else ())}
     stated_at = cache(tracing.statement_of)
 
@@ -55,8 +59,8 @@ def recheck(certificate: PathLike, *claims: Target) -> list[Any]:
             if zipfile.is_zipfile(certificate):
                 from verified.certificates import refutations
 
-                stated = [each.claim for each in given.values() if isinstance(each.claim, Claim)]
-                return refutations.recheck(os.fspath(certificate), stated)
+                stated = [each.claim for each in given.values()]
+                return refutations.recheck(os.fspath(certificate), stated, timeout)
             return checker.recheck(os.fspath(certificate), codes)
     except Malformed as problem:
         raise InputError(f"{certificate} is not a certificate: {problem}") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -180,6 +181,7 @@ def _report(
     found = {job.found.claim.id: job.found for job in jobs}
     evidence.require_possible(jobs)
     plan = [[replace(job, evidence=evidence.wanted_of(job)) for job in series] for series in plan]
+    start = time.monotonic()
     results, notes, interrupted = execute(plan, means)
     if follow_up is not None and not interrupted:
         results, interrupted = follow_up(results)
@@ -187,7 +189,7 @@ def _report(
     try:
         if not interrupted:
             results = list(with_hints(results, jobs))
-            evidence.gather(results, means.timeout)
+            evidence.gather(results, means.timeout, time.monotonic() - start)
     except KeyboardInterrupt:
         interrupted = True
     except InputError as error:

@@ -15,18 +15,14 @@ from verified.engines.games.task import Output
 from verified.engines.inspection import require_readable
 from verified.model.claims import Claim
 from verified.model.classes import Additive, Binary, Monotone, UtilityClass, whole_number
-from verified.model.errors import InputError, Undecided
+from verified.model.errors import InputError, Undecided, Unsettled
 from verified.model.lower_bounds import LowerBound
 from verified.model.properties import Property, require_meaning
 from verified.model.results import MOST_AGENTS, Verdict
+from verified.processes import apart
 from verified.running.catalogue import listings
 from verified.running.execution import Means
 from verified.running.loading import find_function, find_one
-from verified.running.workers import apart
-
-
-class Unsettled(RuntimeError):
-    """The question could not be answered. The message says why."""
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,18 @@ The clauses are derived again from the claim. The proof is left to somebody else
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import shutil
-import subprocess
-import tempfile
+import time
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import IO
 
 from verified.certificates.checker import Malformed, Rejected
 from verified.engines.existence.clauses import MOST_GOODS, Clauses, can_be_clauses
@@ -21,13 +24,19 @@ from verified.engines.existence.question import Question
 from verified.files.access import parse_json
 from verified.files.fields import Field
 from verified.model.claims import Claim
-from verified.model.errors import InputError
+from verified.model.errors import InputError, Undecided, Unsettled
 from verified.model.existence import wanted_by
+from verified.model.lower_bounds import LowerBound
 from verified.model.notation import counted
+from verified.processes import apart, run_program
 
 FORMAT = 1
 _INDEX, _MOST_BYTES = "index.json", 4 << 30
-_PROGRAMS = ("drat-trim", "rate")
+_MOST_INDEX_BYTES = 16 << 20
+_PROGRAMS = {"drat-trim": [], "rate": ["--skip-unit-deletions"]}
+"""The solver may delete a clause that is a unit by now. drat-trim keeps it without being told."""
+
+_Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
 @dataclass(frozen=True)
@@ -80,23 +89,15 @@ def archive(checks: Iterable[Mapping[str, str]]) -> bytes:
     return data.getvalue()
 
 
-def recheck(path: str, claims: Sequence[Claim]) -> list[NoCounterexample]:
-    try:
-        with zipfile.ZipFile(path) as zipped:
-            if sum(each.file_size for each in zipped.infolist()) > _MOST_BYTES:
-                raise Malformed(f"it unpacks to more than {_MOST_BYTES >> 30} GB")
-            files = {name: zipped.read(name).decode() for name in zipped.namelist()}
-        index = Field(parse_json(files[_INDEX], path), path)
-        index.require_format(FORMAT)
-        checks = [
-            (c, files[f"{k}.cnf"], files[f"{k}.drat"])
-            for k, c in enumerate(index["checks"].items())
-        ]
-    except (InputError, Malformed):
-        raise
-    except Exception as error:  # zipfile raises whatever its decompressors do.
-        raise Malformed(f"it is damaged or incomplete ({error})") from None
-    given, names = {each.id: each for each in claims}, [c["claim"].text() for c, *_ in checks]
+def recheck(
+    path: str, claims: Sequence[Claim | LowerBound], seconds: float
+) -> list[NoCounterexample]:
+    with _member(path, _INDEX) as file:
+        text = file.read(_MOST_INDEX_BYTES).decode()
+    index = Field(parse_json(text, path), path)
+    index.require_format(FORMAT)
+    checks, deadline = list(index["checks"].items()), time.monotonic() + seconds
+    given, names = {each.id: each for each in claims}, [each["claim"].text() for each in checks]
     if not names or given.keys() - names:
         raise Rejected(f"it has nothing on {', '.join(given.keys() - names) or 'any claim'}")
     if not given:
@@ -104,20 +105,50 @@ def recheck(path: str, claims: Sequence[Claim]) -> list[NoCounterexample]:
             f"the clauses are derived again from the claim, so name the file of {names[0]}"
         )
     return [
-        _checked(given[name], *check)
-        for name, check in zip(names, checks, strict=True)
+        _checked(given[name], checks[number], path, number, deadline)
+        for number, name in enumerate(names)
         if name in given
     ]
 
 
-def _checked(claim: Claim, entry: Field, cnf: str, proof: str) -> NoCounterexample:
+@contextmanager
+def _member(path: str, name: str) -> Iterator[IO[bytes]]:
+    try:
+        with zipfile.ZipFile(path) as zipped:
+            if sum(each.file_size for each in zipped.infolist()) > _MOST_BYTES:
+                raise Malformed(f"it unpacks to more than {_MOST_BYTES >> 30} GB")
+            with zipped.open(name) as file:
+                yield file
+    except (Malformed, MemoryError):
+        raise
+    except Exception as error:  # zipfile raises whatever its decompressors do.
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            raise Undecided("there is no room to unpack the proof") from None
+        raise Malformed(f"it is damaged or incomplete ({error})") from None
+
+
+def _checked(
+    claim: Claim | LowerBound, entry: Field, path: str, number: int, deadline: float
+) -> NoCounterexample:
     agents, goods = entry["agents"].whole(1), entry["goods"].whole(0, MOST_GOODS)
-    if wanted_by(claim) is None or agents not in claim.agents:
+    if isinstance(claim, LowerBound) or wanted_by(claim) is None or agents not in claim.agents:
         raise Rejected(f"what it states is not what {claim.id} claims")
     clauses, where = clauses_of(claim, agents, goods), f"{claim.id}, n = {agents}, m = {goods}"
-    if dimacs(clauses) != cnf:
+    cnf = dimacs(clauses).encode()
+    with _member(path, f"{number}.cnf") as file:
+        stored = file.read(len(cnf) + 1)
+    if stored != cnf:
         raise Rejected(f"{where}: the clauses are not those of the claim")
-    checker, accepted = _verdict(clauses, cnf, proof)
+    checker = next(filter(shutil.which, _PROGRAMS), "drup")
+    proof, seconds = partial(_member, path, f"{number}.drat"), deadline - time.monotonic()
+    try:
+        accepted = (
+            _by_a_program(checker, cnf, proof, seconds)
+            if checker in _PROGRAMS
+            else apart(partial(_by_drup, clauses, proof), seconds)
+        )
+    except Undecided as reason:
+        raise Unsettled(f"{where}: {checker} gave no verdict: {reason}") from None
     if not accepted:
         raise Rejected(f"{where}: {checker} does not accept the proof")
     assumed = tuple(clauses.assumptions)
@@ -126,20 +157,21 @@ def _checked(claim: Claim, entry: Field, cnf: str, proof: str) -> NoCounterexamp
     )
 
 
-def _verdict(clauses: Clauses, cnf: str, proof: str) -> tuple[str, bool]:
-    try:
-        steps = [
-            list(map(int, line.split()[:-1])) for line in proof.splitlines() if line[:1] != "d"
-        ]
-    except ValueError:
-        raise Malformed("its proof is not DRAT text") from None
-    for program in filter(shutil.which, _PROGRAMS):
-        with tempfile.TemporaryDirectory() as folder:
-            files = [Path(folder, name) for name in ("clauses.cnf", "proof.drat")]
-            for file, text in zip(files, (cnf, proof), strict=True):
-                file.write_text(text)
-            ran = subprocess.run([program, *files], capture_output=True, text=True, check=False)
-        return program, "s VERIFIED" in ran.stdout.splitlines()
+def _by_a_program(program: str, cnf: bytes, proof: _Opener, seconds: float) -> bool:
+    def prepare(folder: Path) -> list[str]:
+        files = folder / "clauses.cnf", folder / "proof.drat"
+        files[0].write_bytes(cnf)
+        with proof() as packed, files[1].open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+        return [program, *map(str, files), *_PROGRAMS[program]]
+
+    said, ending = run_program(prepare, lambda line: line.startswith("s "), seconds)
+    if ending.startswith("signal") or said not in (["s VERIFIED"], ["s NOT VERIFIED"]):
+        raise Undecided(f"it ended with {ending}")
+    return said == ["s VERIFIED"]
+
+
+def _by_drup(clauses: Clauses, proof: _Opener) -> bool:
     try:
         import drup
     except ImportError:
@@ -147,4 +179,9 @@ def _verdict(clauses: Clauses, cnf: str, proof: str) -> tuple[str, bool]:
             f"checking a DRAT proof needs {' or '.join(_PROGRAMS)} on the PATH, or for small "
             "proofs: pip install 'verified-fair-division[drat]'"
         ) from None
-    return "drup", [] in steps and drup.check_proof(list(clauses), steps).outcome.name == "VALID"
+    with proof() as lines:
+        try:
+            steps = [list(map(int, line.split()[:-1])) for line in lines if line[:1] != b"d"]
+        except ValueError:
+            raise Malformed("its proof is not DRAT text") from None
+    return [] in steps and drup.check_proof(list(clauses), steps).outcome.name == "VALID"

@@ -12,7 +12,7 @@ import typer
 
 from verified.cli import checks, functions, games, real_goods
 from verified.cli.terminal import complain
-from verified.model.errors import InputError, SuiteError, Undecided
+from verified.model.errors import InputError, SuiteError, Undecided, Unsettled
 
 app = typer.Typer(
     add_completion=False,
@@ -70,6 +70,8 @@ def main() -> None:
             # typer and rich give these the code 1, which here means `refuted`.
             if ended.code == 1 and isinstance(ended.__context__, OSError | typer.Abort):
                 raise ended.__context__ from None
+            if ended.code == 130:  # What typer makes of Ctrl-C.
+                raise KeyboardInterrupt from None
             raise
         finally:
             sys.stdout.flush()
@@ -77,6 +79,8 @@ def main() -> None:
         _leave(2, f"error: {error}")
     except SuiteError as error:
         _leave(4, f"the suite contradicts itself, so it gives no verdict: {error}")
+    except Unsettled as reason:
+        _leave(3, f"unknown: {reason}")
     except (KeyboardInterrupt, typer.Abort):
         _leave(3, "interrupted")
     except OSError as error:

@@ -95,6 +95,7 @@ def check(
     blanks_as_zero: options.Blanks = False,
     ignore: options.Ignore = None,
     keep: options.Keep = None,
+    no_names: options.NoNames = False,
     quantity: options.Quantity = None,
     entitlements: options.Entitlements = None,
 ) -> None:
@@ -191,11 +192,14 @@ def recheck(
     claims: Annotated[
         list[str] | None, Argument(metavar="[CLAIM]...", help="Also compare these with it.")
     ] = None,
+    timeout: Annotated[
+        float, Option(metavar="S", help="Seconds for the checker of a DRAT proof.")
+    ] = float("inf"),
     json: options.Json = False,
 ) -> None:
     """Check a certificate, with no solver."""
     try:
-        established = verified.recheck(certificate, *claims or ())
+        established = verified.recheck(certificate, *claims or (), timeout=timeout)
     except verified.Rejected as reason:
         print_json({"format": 1, "rejected": str(reason)}) if json else say(f"rejected: {reason}")
         raise Exit(1) from None

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import verified
 from verified.cli import options
-from verified.cli.terminal import complain, print_json, say
+from verified.cli.terminal import print_json, say
 from verified.model.names import PROPERTIES, UTILITIES, named
 from verified.model.notation import counted
 
@@ -30,8 +28,7 @@ def play(
     from verified.files.counterexamples import counterexample_json
     from verified.reports.text import counterexample_text
 
-    with _or_unknown():
-        game = verified.play(bound, algorithm, goods=goods, agents=agents, timeout=timeout)
+    game = verified.play(bound, algorithm, goods=goods, agents=agents, timeout=timeout)
     if json:
         fooled = game.fooled and counterexample_json(game.fooled)
         print_json({"format": 1, "queries": game.queries, "bound": game.bound, "fooled": fooled})
@@ -54,17 +51,16 @@ def optimal(
     json: options.Json = False,
 ) -> None:
     """Find the exact number of queries that a task needs on a finite class."""
-    with _or_unknown():
-        best = verified.optimal(
-            named("utility class", utilities, UTILITIES),
-            named("property", property, PROPERTIES),
-            goods=goods,
-            agents=agents,
-            identical=identical,
-            levels=levels,
-            decide=decide,
-            timeout=timeout,
-        )
+    best = verified.optimal(
+        named("utility class", utilities, UTILITIES),
+        named("property", property, PROPERTIES),
+        goods=goods,
+        agents=agents,
+        identical=identical,
+        levels=levels,
+        decide=decide,
+        timeout=timeout,
+    )
     if json:
         print_json({"format": 1, **vars(best), "tree": _tree_json(best.tree)})
         return
@@ -77,15 +73,6 @@ def optimal(
         from verified.engines.games.bounds import tree_lines
 
         say("\n".join(tree_lines(best.tree)))
-
-
-@contextmanager
-def _or_unknown() -> Iterator[None]:
-    try:
-        yield
-    except verified.Unsettled as reason:
-        complain(f"unknown: {reason}")
-        raise Exit(3) from None
 
 
 def _tree_json(node: Any) -> Any:

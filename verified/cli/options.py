@@ -44,6 +44,7 @@ Sheet = Annotated[str | None, _text("--sheet", "NAME", "The sheet of a workbook.
 Blanks = Annotated[bool, Option("--blanks-as-zero", help="Read an empty cell as 0.")]
 Ignore = Annotated[list[str] | None, _text("--ignore", "HEADING", "Leave out a row or a column.")]
 Keep = Annotated[list[str] | None, _text("--keep", "HEADING", "It is an agent or a good.")]
+NoNames = Annotated[bool, Option("--no-names", help="The first column has values, not names.")]
 Quantity = Annotated[
     str | None, _text("--quantity", "HEADING", "It counts the pieces of each good.")
 ]

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 import shlex
-import shutil
 import sys
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NoReturn
 
 import typer
 
 from verified.api.checking import Interrupted, Unwritten
-from verified.cli.terminal import complain, print_json, print_table, progress_bar, say
+from verified.cli.terminal import complain, print_json, print_table, progress_bar, say, say_wrapped
 from verified.files.access import require_distinct, require_writable, write
 from verified.files.counterexamples import save_counterexample
 from verified.model.errors import InputError
@@ -107,14 +104,12 @@ def _print_paper(report: Report, *, verbose: bool) -> None:
     )
     print_table(dict(zip(overview.HEADINGS, (None, 5, 4), strict=True)), cells, lines=False)
     trouble = (s for s in claims if s.surprising and not verbose)
-    say(
-        "\n".join(
-            [
-                "",
-                *(f"{s.claim}: {n}" for s in trouble for n in s.notes),
-                *overview.closing_lines(claims),
-            ]
-        )
+    say_wrapped(
+        [
+            "",
+            *(f"{s.claim}: {n}" for s in trouble for n in s.notes),
+            *overview.closing_lines(claims),
+        ]
     )
 
 
@@ -126,8 +121,4 @@ def _print_every_claim(rows: list[Summary]) -> None:
             for s in rows
         ),
     )
-    wrapped = partial(
-        textwrap.fill, width=shutil.get_terminal_size().columns, subsequent_indent="  "
-    )
-    notes = [wrapped(f"{each.claim}: {note}") for each in rows for note in each.notes]
-    say("\n".join(["", *notes, ""]))
+    say_wrapped(["", *(f"{each.claim}: {note}" for each in rows for note in each.notes), ""])

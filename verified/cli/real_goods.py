@@ -38,6 +38,7 @@ def allocate(
     blanks_as_zero: options.Blanks = False,
     ignore: options.Ignore = None,
     keep: options.Keep = None,
+    no_names: options.NoNames = False,
     quantity: options.Quantity = None,
     entitlements: options.Entitlements = None,
     json: options.Json = False,
@@ -94,22 +95,24 @@ def audit(
     blanks_as_zero: options.Blanks = False,
     ignore: options.Ignore = None,
     keep: options.Keep = None,
+    no_names: options.NoNames = False,
     quantity: options.Quantity = None,
     entitlements: options.Entitlements = None,
     json: options.Json = False,
 ) -> None:
     """Say which fairness properties an allocation has."""
-    from verified.division.auditing import findings
+    from verified.division.auditing import findings, notes_on
     from verified.files.allocations import read_allocation
     from verified.files.named_values import table_from
 
-    valuations = table_from(file, Reading(**options.reading(locals())))
-    found = findings(valuations, read_allocation(allocation, valuations))
+    table = table_from(file, Reading(**options.reading(locals()), signed=True))
+    valuations, bundles = read_allocation(allocation, table)
+    found, notes = findings(valuations, bundles), [*valuations.notes, *notes_on(valuations)]
     if json:
         properties = {name: vars(each) for name, each in found.items()}
-        print_json({"format": 1, "properties": properties, "notes": valuations.notes})
+        print_json({"format": 1, "properties": properties, "notes": notes})
         return
-    say("\n".join([*valuations.notes, ""]))
+    say("\n".join([*notes, ""]))
     for name, each in found.items():
         answer = {True: "yes", False: "no", None: "not checked"}[each.holds]
         say(f"{name:15} {answer}" + (f": {each.witness}" if each.witness else ""))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -16,7 +18,20 @@ _COLOURS = {
     "false": "red",
     "unknown": "yellow",
 }
-_WIDTH_OF_FILES = 160
+_WIDTH = 100
+
+
+def width() -> int:
+    return min(shutil.get_terminal_size().columns, _WIDTH) if sys.stdout.isatty() else _WIDTH
+
+
+def say_wrapped(lines: Iterable[str]) -> None:
+    parts = (part for each in lines for part in printable(each).split("\n"))
+    say(
+        "\n".join(
+            textwrap.fill(x, width(), subsequent_indent="  ", break_on_hyphens=False) for x in parts
+        )
+    )
 
 
 def say(text: str) -> None:
@@ -44,7 +59,7 @@ def print_table(
     table.expand = True
     for row in rows:
         table.add_row(*(Text(printable(c), _COLOURS.get(c.partition(" ")[0], "")) for c in row))
-    Console(width=None if sys.stdout.isatty() else _WIDTH_OF_FILES).print(table)
+    Console(width=width()).print(table)
 
 
 @contextmanager

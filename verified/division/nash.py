@@ -6,47 +6,91 @@ As many agents as can be get a positive value, and the product of their values i
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from math import inf, log, prod
+from typing import NamedTuple
 
+from verified.division import exact
 from verified.division.programs import MOST_TRIED, MOST_VARIABLES, Owners, Program, Rows, worth
+from verified.model.errors import Undecided
+from verified.processes import each_apart
 
+_EXACTLY = "Nash welfare is the greatest, exactly"
 _UNSURE = "Nash welfare may NOT be the greatest"
+_SHARE_OF_THE_SOLVER = 0.8
 
 
 def max_nash_welfare(rows: Rows, seconds: float) -> tuple[Owners, str]:
     """An EF1 allocation, and how sure it is to be the best."""
-    agents, goods, deadline = len(rows), len(rows[0]), time.monotonic() + seconds
-
-    def welfare(owners: Owners) -> tuple[int, int]:
-        positive = list(filter(None, worth(rows, owners)))
-        return len(positive), prod(positive)
-
+    agents, goods, start = len(rows), len(rows[0]), time.monotonic()
     if agents ** min(goods, 64) * (agents + goods) <= 20 * MOST_TRIED:
         every = map(list, product(range(agents), repeat=goods))
-        return max(
-            every, key=welfare
-        ), "Nash welfare is the greatest, exactly: every allocation was tried"
+        return max(every, key=partial(_welfare, rows)), f"{_EXACTLY}: every allocation was tried"
     best = _without_strong_envy(rows, _start(rows))
-    if agents * goods > MOST_VARIABLES:
-        return (
-            best,
-            f"{_UNSURE}: the solver takes up to {MOST_VARIABLES:,} values",
-        )
-    served = welfare(best)[0]
-    program = _Matching(rows) if served == goods else _Welfare(rows, served)
-    program.tighten(best)
-    while True:
-        found, ended = program.solve(deadline)
-        best = max(best, _without_strong_envy(rows, found or best), key=welfare)
-        if not ended or found is None:
-            return (
-                best,
-                f"{_UNSURE}: this is the best that was found in {seconds:g} s",
+    found = _Found(best, f"{_UNSURE}: this is the best that was found in {seconds:g} s")
+    left = max(start + seconds - time.monotonic(), seconds / 2)
+    with suppress(Undecided):
+        for each in each_apart(partial(_improved, rows, found, left), left):
+            found = each
+    wasteless = (
+        ""
+        if found.how == _EXACTLY
+        else "; it is Pareto optimal, exactly"
+        if found.is_pareto_optimal
+        else "; it is NOT confirmed to be Pareto optimal"
+    )
+    return found.owners, found.how + wasteless
+
+
+class _Found(NamedTuple):
+    owners: Owners
+    how: str
+    is_pareto_optimal: bool = False
+
+
+def _welfare(rows: Rows, owners: Owners) -> tuple[int, int]:
+    positive = list(filter(None, worth(rows, owners)))
+    return len(positive), prod(positive)
+
+
+def _improved(rows: Rows, found: _Found, seconds: float) -> Iterator[_Found]:
+    """The solver's allocations, and then those of an exact pass. Each is EF1."""
+    best, how, deadline = found.owners, found.how, time.monotonic() + _SHARE_OF_THE_SOLVER * seconds
+    served = _welfare(rows, best)[0]
+    if len(rows) * len(best) > MOST_VARIABLES:
+        how = f"{_UNSURE}: the solver takes up to {MOST_VARIABLES:,} values"
+    else:
+        program = _Matching(rows) if served == len(best) else _Welfare(rows, served)
+        program.tighten(best)
+        ended = tightened = True
+        while ended and tightened:
+            owners, ended = program.solve(deadline)
+            best = max(
+                best, _without_strong_envy(rows, owners or best), key=partial(_welfare, rows)
             )
-        if not program.tighten(found):
-            return best, "Nash welfare is the greatest, within the solver's tolerance"
+            tightened = owners is not None and program.tighten(owners)
+            yield _Found(best, how)
+        if ended:
+            how = "Nash welfare is the greatest, within the solver's tolerance"
+        elif time.monotonic() < deadline:
+            how = f"{_UNSURE}: the solver gave up"
+    yield _Found(best, how)
+    with suppress(exact.TooLarge):
+        if served == len(rows):
+            for better in exact.greater_products(rows, best):
+                best = better
+            yield _Found(best, _EXACTLY)
+            return
+    with suppress(exact.TooLarge):
+        while wider := exact.improvement(rows, best := _without_strong_envy(rows, best)):
+            best = wider
+        yield _Found(best, how, True)
+        return
+    yield _Found(best, how)
 
 
 class _Matching(Program):

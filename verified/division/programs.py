@@ -1,5 +1,5 @@
 """Integer programs over who gets which good, solved by HiGHS. It computes in floats, so whatever
-it finds is confirmed exactly by the caller."""
+it finds is confirmed exactly. It must run in a process of its own, for it ignores Ctrl-C."""
 
 from __future__ import annotations
 
@@ -78,49 +78,52 @@ class Program:
             self._highs.changeColCost(variable, -scale)
 
     def solve(self, deadline: float) -> tuple[Owners | None, bool]:
-        """The best solution that was found, and whether the search came to its end."""
-        self._highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
-        self._highs.run()
-        ended = self._highs.getModelStatus() in (
-            self._statuses.kOptimal,
-            self._statuses.kInfeasible,
-        )
-        solution = self._highs.getSolution()
+        """The best solution that was found, and whether HiGHS takes it for optimal.
+
+        Every program here has a solution, but presolving can lose them all.
+        """
+        for presolve in ("choose", "off"):
+            self._highs.setOptionValue("presolve", presolve)
+            self._highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
+            self._highs.run()
+            status, solution = self._highs.getModelStatus(), self._highs.getSolution()
+            if status != self._statuses.kInfeasible:
+                break
+            self._highs.clearSolver()
         if not solution.value_valid:
-            return None, ended
+            return None, False
         x, m = list(solution.col_value), self._goods
-        return [max(range(self._agents), key=lambda i: x[i * m + g]) for g in range(m)], ended
+        owners = [max(range(self._agents), key=lambda i: x[i * m + g]) for g in range(m)]
+        return owners, status == self._statuses.kOptimal
 
 
 def improvement(rows: Rows, owners: Owners, deadline: float) -> tuple[Owners | None, bool]:
     """An allocation that is better for some and worse for none, and whether that is settled."""
     program, own = Program(len(rows), len(owners)), worth(rows, owners)
-    for i, row in enumerate(rows):
-        total = sum(row) or 1
+    totals = [sum(map(abs, row)) or 1 for row in rows]
+    for i, (row, total) in enumerate(zip(rows, totals, strict=True)):
         scale = min(total, MOST_TOTAL)
         parts = program.value(i, (each * scale / total for each in row))
-        program.require(own[i] * scale / total - 0.25 * (scale == total), parts)
+        program.require(own[i] * scale / total - 0.25, parts)
         program.maximise(parts)
     found, ended = program.solve(deadline)
     gains = [new - old for new, old in zip(worth(rows, found or owners), own, strict=True)]
     if min(gains) >= 0 and max(gains) > 0:
         return found, True
-    return None, ended and found is not None and not any(gains) and max(
-        map(sum, rows)
-    ) <= MOST_TOTAL
+    return None, ended and not any(gains) and max(totals) <= MOST_TOTAL
 
 
 def better_cut(
     row: Sequence[int], parts: int, own: int, deadline: float
 ) -> tuple[Owners | None, bool]:
     """A cut of the goods with every part worth more than `own`, and whether that is settled."""
-    capped = [min(each, own + 1) for each in row]
-    if sum(capped) < parts * (own + 1):
-        return None, True
-    program = Program(parts, len(row))
+    program, total = Program(parts, len(row)), sum(map(abs, row)) or 1
+    scale = min(total, MOST_TOTAL)
+    [least] = program.variables(1, -inf, (own + 1) * scale / total, whole=scale == total)
     for part in range(parts):
-        program.require(1 - 1 / (4 * own + 4), program.value(part, (v / (own + 1) for v in capped)))
+        program.require(0, [*program.value(part, (v * scale / total for v in row)), (least, -1)])
+    program.maximise([(least, 1)])
     found, ended = program.solve(deadline)
     if found is not None and min(worth([row] * parts, found)) > own:
         return found, True
-    return None, ended and found is None
+    return None, ended and scale == total

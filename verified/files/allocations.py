@@ -5,6 +5,8 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from verified.files.grids import Cell, read_grid
 from verified.files.naming import clean
 from verified.model.bundle import Allocation, Bundle
 from verified.model.errors import InputError
-from verified.model.named_values import Valuations
+from verified.model.named_values import Valuations, decimal_text
 from verified.model.names import nearest
 
 FORMAT = 1
@@ -29,18 +31,42 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def read_allocation(path: PathLike, valuations: Valuations) -> Allocation:
+def read_allocation(path: PathLike, valuations: Valuations) -> tuple[Valuations, Allocation]:
+    """The valuations get the entitlements that the file has, if any."""
     try:
         if Path(path).suffix.lower() != ".json":
-            return _bundles(_pairs_of_table(path), valuations)
+            return valuations, _bundles(_pairs_of_table(path), valuations)
         document = read_json(path)
-        if isinstance(document, dict) and isinstance(document.get("allocation"), dict):
-            if "format" in document:
-                Field(document, str(path)).require_format(FORMAT)
-            document = document["allocation"]
-        return allocation_from(document, valuations)
+        if not (isinstance(document, dict) and isinstance(document.get("allocation"), dict)):
+            return valuations, allocation_from(document, valuations)
+        field = Field(document, str(path))
+        if "format" in document:
+            field.require_format(FORMAT)
+        bundles = allocation_from(document["allocation"], valuations)
+        if "entitlements" in field:
+            listed = field["entitlements"].items(len(document["allocation"]))
+            stored = zip(document["allocation"], (each.number() for each in listed), strict=True)
+            valuations = with_stored_entitlements(valuations, dict(stored))
+        return valuations, bundles
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+
+
+def with_stored_entitlements(valuations: Valuations, stored: Mapping[Any, Fraction]) -> Valuations:
+    """Those of the table or the user go first, and a note says so if they differ."""
+    agents = _numbered(valuations.agents)
+    by_number = {
+        _look_up("the entitlements", "agent", name, agents): x for name, x in stored.items()
+    }
+    if len(by_number) < len(agents) or min(by_number.values()) <= 0:
+        raise InputError("the stored entitlements must give each agent a positive number")
+    weights, given = tuple(by_number[k] for k in range(len(agents))), valuations.weights
+    if given and all(x * weights[0] == y * given[0] for x, y in zip(given, weights, strict=True)):
+        return valuations
+    text = " : ".join(map(decimal_text, weights[:20])) + " : ..." * (len(weights) > 20)
+    note = f"the allocation was made for the entitlements {text}, which are "
+    note += "NOT those that are used here" if given else "used here"
+    return replace(valuations, weights=given or weights, notes=(*valuations.notes, note))
 
 
 def allocation_from(data: Any, valuations: Valuations) -> Allocation:

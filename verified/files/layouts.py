@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from verified.files.grids import RANKINGS, Cell, Grid
-from verified.files.naming import clean, require_names
+from verified.files.naming import clean, require_names, twins
 from verified.files.numbers import is_number
 from verified.files.reading import Reading
 from verified.model.errors import InputError
@@ -32,7 +33,14 @@ _TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}([ T,].*)?|\d{1,2}:\d\d(:\d\d
 _OF_A_FORM = re.compile(
     r"(respon\w+ )?id|#|e-?mail( address)?|username|comments?|notes?|remarks?", re.I
 )
-_RANK = re.compile(r"\b(rank(ing)?|(\d(st|nd|rd|th)|first|second) (choice|preference))\b", re.I)
+_RANK = re.compile(
+    r"\b(rank(ing|ed)?s?|(\d(st|nd|rd|th)|first|second) (choice|preference))\b", re.I
+)
+_PERHAPS_A_RANK = re.compile(
+    r"\b(pref(erence)?s?|priorit(y|ies|ät|é)|choices?|wish(es)?|order|position|place|picks?|"
+    r"rang|präferenz|préférence|preferencia|wunsch|wahl)\b",
+    re.I,
+)
 
 
 @dataclass
@@ -52,7 +60,9 @@ class Matrix:
 
 def laid_out(grid: Grid, reading: Reading) -> Matrix:
     titles = takewhile(lambda pair: _is_title(pair[0][1], pair[1][1]), pairwise(grid.rows))
-    rows = grid.rows[sum(1 for _ in titles) :]
+    skipped = sum(1 for _ in titles)
+    above = [(Cell(n, k), x) for n, row in grid.rows[:skipped] for k, x in enumerate(row) if x]
+    rows = grid.rows[skipped:]
     if len(rows) < 2:
         raise InputError("a table needs a header row, and below it rows that begin with a name")
     (top, header), *body = rows
@@ -70,6 +80,9 @@ def laid_out(grid: Grid, reading: Reading) -> Matrix:
     aside = list(_beside_the_point(columns, reading))
     notes = [f"left out {clean(each[0][1])!r} ({each[0][0]})" for each in aside]
     names, *columns = [each for each in columns if not any(each is a for a in aside)] or [[]]
+    if reading.no_names and names:
+        kind, columns = "good" if reading.agents_in == "columns" else "agent", [names, *columns]
+        names = [(at, f"{kind} {k}" * bool(k)) for k, (at, _) in enumerate(names)]
     texts = [each for each in columns if _is_text(each)]
     if len(texts) == 1 and all(is_number(text) for _, text in names[1:]):
         heading = clean(texts[0][0][1])
@@ -77,10 +90,15 @@ def laid_out(grid: Grid, reading: Reading) -> Matrix:
             names, columns = texts[0], [names, *(c for c in columns if c is not texts[0])]
     if not columns:
         raise InputError("only one column was found; separate cells by commas, semicolons or tabs")
-    if all(_RANK.search(each[0][1]) for each in columns) and not reading.keep:
-        raise InputError(f"{columns[0][0][0]} is {columns[0][0][1]!r}, so these are {RANKINGS}")
-    if len(columns) == 2 and (long := _long([names, *columns], reading, notes, top)):
+    if (
+        len(columns) == 2
+        and not reading.no_names
+        and (long := _long([names, *columns], reading, notes, top))
+    ):
         return long
+    titled: list[list[Entry]] = [[each] for each in above]
+    for said_of_all in ([each[0] for each in columns], names[:1], *titled):
+        _refuse_ranks(said_of_all, columns, reading)
     headings = [clean(each[0][1]) for each in (names, *columns)]
     if len(columns) > 2 and all(
         any(map(p.fullmatch, headings)) for p in (_AGENTS, _GOODS, _VALUES)
@@ -93,14 +111,46 @@ def laid_out(grid: Grid, reading: Reading) -> Matrix:
     corner = re.split(r" ?[\\/] ?", clean(names[0][1]))[0].replace("_", " ")
     said = "columns" if _GOODS.fullmatch(corner) else "rows" if _AGENTS.fullmatch(corner) else None
     down, across = _cleaned(names[1:]), _questions(_cleaned([each[0] for each in columns]))
-    for line, missing in ((across, "header row"), (down, "column of names")):
-        if corner and not (said or reading.agents_in) and all(is_number(name) for _, name in line):
-            raise InputError(
-                f"{line[0][0]} is a number, so the {missing} seems to be missing; if these are "
-                "names, leave the corner cell empty or give --agents-in"
-            )
+    if (corner or reading.no_names) and not said:
+        notes += _on_numbers_as_names(corner, down, across, reading)
     cells = [list(each) for each in zip(*columns, strict=True)][1:]
     return Matrix(down, across, cells, reading.agents_in or said, notes, top)
+
+
+def _refuse_ranks(headings: list[Entry], columns: list[list[Entry]], reading: Reading) -> None:
+    """A heading such as "Preference" may also stand over scores, so there the numbers decide."""
+    texts = [clean(text).replace("_", " ") for _, text in headings]
+    numbers = {text.strip() for each in columns for _, text in each[1:]} - {""}
+    whole = "1" in numbers and all(each.isdigit() for each in numbers)
+    said = all(_RANK.search(x) or (whole and _PERHAPS_A_RANK.search(x)) for x in texts)
+    if said and not reading.keep:
+        place, name = headings[0][0], clean(headings[0][1])
+        raise InputError(
+            f"{place} is {name!r}, so these are {RANKINGS}; "
+            f"if a greater number is better, --keep {shlex.quote(name)} reads them as values"
+        )
+
+
+def _on_numbers_as_names(
+    corner: str, down: list[Entry], across: list[Entry], reading: Reading
+) -> list[str]:
+    no_header, no_names = (
+        any(name for _, name in line) and all(is_number(name) for _, name in line if name)
+        for line in (across, down)
+    )
+    otherwise = "if these are names, leave the corner cell empty or give --agents-in"
+    if no_header and not reading.agents_in:
+        raise InputError(
+            f"{across[0][0]} is a number, so the header row seems to be missing; {otherwise}"
+        )
+    if no_names and not reading.agents_in:
+        raise InputError(
+            f"{down[0][0]} is a number, so the column of names seems to be missing; "
+            f"--no-names numbers the rows; {otherwise}"
+        )
+    return [
+        f"the numbers under {corner!r} are read as names; --no-names reads them as values"
+    ] * no_names
 
 
 def _is_title(row: list[str], following: list[str]) -> bool:
@@ -177,8 +227,7 @@ def _long(
     said = who in headed(_GOODS) or (what in headed(_AGENTS) and what not in headed(_GOODS))
     if said or reading.agents_in == "columns":
         who, what = what, who
-    if _RANK.search(numeric[0][0][1]):
-        raise InputError(f"{numeric[0][0][0]} is {numeric[0][0][1]!r}, so these are {RANKINGS}")
+    _refuse_ranks(numeric[0][:1], numeric, reading)
     agents: dict[str, object] = {}
     goods: dict[str, object] = {}
     values: dict[tuple[str, str], Entry] = {}
@@ -189,6 +238,13 @@ def _long(
         agents.setdefault(agent, here)
         goods.setdefault(good, there)
         values[agent, good] = value
+    for places in (agents, goods):
+        for name, earlier in twins(places):
+            if not {name, earlier} & set(reading.keep):
+                raise InputError(
+                    f"{places[name]} is {name!r}, and {places[earlier]} is {earlier!r}; spell them "
+                    f"alike, or if they are two, give --keep {shlex.quote(name)}"
+                )
     require_size(len(agents), len(agents) * len(goods))
     cells = [[values.get((a, g), (f"the value of {a} for {g}", "")) for g in goods] for a in agents]
     down, across = ([(at, name) for name, at in each.items()] for each in (agents, goods))

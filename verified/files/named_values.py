@@ -13,7 +13,7 @@ from typing import Any
 
 from verified.files.access import PathLike, parse_json, read_text
 from verified.files.grids import read_grid
-from verified.files.naming import assemble, clean, require_names
+from verified.files.naming import assemble, clean, require_names, with_twins_noted
 from verified.files.numbers import read_all
 from verified.files.reading import Reading
 from verified.files.tables import amount, from_grid
@@ -33,10 +33,12 @@ def table_from(source: Any, reading: Reading) -> Valuations:
     if not is_grid:
         if reading.agents_in == "columns" or (reading.agents_in and not is_file):
             raise InputError("--agents-in is for tables; any other data lists its agents first")
-        if reading.sheet or reading.ignore or reading.keep or reading.quantity:
-            raise InputError("--sheet, --ignore, --keep and --quantity are for CSV and xlsx files")
+        if reading.sheet or reading.ignore or reading.keep or reading.quantity or reading.no_names:
+            raise InputError(
+                "--sheet, --ignore, --keep, --quantity and --no-names are for CSV and xlsx files"
+            )
     if not is_file:
-        return entitled(from_data(source, reading), reading.entitlements)
+        return entitled(with_twins_noted(from_data(source, reading)), reading.entitlements)
     try:
         if is_grid:
             found = from_grid(read_grid(source, reading.encoding, reading.sheet), reading)
@@ -45,6 +47,7 @@ def table_from(source: Any, reading: Reading) -> Valuations:
     except InputError as error:
         named = str(source) in str(error)
         raise InputError(str(error) if named else f"{source}: {error}") from None
+    found = with_twins_noted(found)
     headed = found.weights and any(repr(reading.entitlements) in note for note in found.notes)
     return found if headed else entitled(found, reading.entitlements)
 

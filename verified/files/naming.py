@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 from verified.model.bundle import from_mask
 from verified.model.classes import MOST_GOODS_FOR_TABLES, Monotone
@@ -27,6 +29,23 @@ def require_names(names: Iterable[tuple[object, Hashable]]) -> None:
         if name in seen:
             raise InputError(f"{place} repeats the name {name!r} of {seen[name]}")
         seen[name] = place
+
+
+def twins(names: Iterable[Hashable]) -> Iterator[tuple[str, str]]:
+    """Each name that differs from an earlier one in letter case alone, with that one."""
+    first: dict[str, str] = {}
+    for name in names:
+        if isinstance(name, str) and first.setdefault(name.casefold(), name) != name:
+            yield name, first[name.casefold()]
+
+
+def with_twins_noted(valuations: Valuations) -> Valuations:
+    notes = [
+        f"{earlier!r} and {name!r} differ only in letter case, and are read as two {kind}"
+        for kind, names in (("agents", valuations.agents), ("goods", valuations.goods))
+        for name, earlier in islice(twins(names), 3)
+    ]
+    return replace(valuations, notes=(*valuations.notes, *notes))
 
 
 def assemble(

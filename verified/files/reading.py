@@ -26,6 +26,8 @@ class Reading:
     """A heading, or a number for each agent: as a list, a dict, "2,1" or "Ann=2,Bob=1"."""
     signed: bool = False
     """Whether values may be negative, or fail to be monotone."""
+    no_names: bool = False
+    """Whether the first column has values. The rows are then numbered."""
 
     def __post_init__(self) -> None:
         if self.agents_in not in (None, "rows", "columns"):

@@ -185,6 +185,8 @@ class _Table:
                 and any(lines[k])
                 and roles.sums_up(TOTAL, lines[k], others)
             ):
+                if len(others) > 2:
+                    self._refuse(matrix.down[k], TOTAL, _BY_NUMBERS)
                 place, name = matrix.down[k]
                 self.notes.append(f"{name!r} ({place}) is the sum of the others: is it a total?")
         return kept, list(lines.values()), given

@@ -9,6 +9,10 @@ class SuiteError(RuntimeError):
     """The suite contradicted itself, so none of its verdicts on this claim can be believed."""
 
 
+class Unsettled(RuntimeError):
+    """The question could not be answered. The message says why."""
+
+
 class Undecided(BaseException):
     """The check cannot go on, and its verdict is `unknown`. The message says why.
 

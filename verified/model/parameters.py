@@ -14,7 +14,7 @@ from typing import Any
 from verified.model.decimals import as_decimal
 from verified.model.errors import InputError
 
-MOST_PARAMETERS, _MOST_CHECKED = 3, 100
+MOST_PARAMETERS, _MOST_CHECKED, _LARGEST = 3, 100, 10**18
 
 Values = tuple[tuple[str, Any], ...]
 """A number for each parameter, by its name. In a proof, the parameter stands for its number."""
@@ -63,6 +63,10 @@ def _parameter(name: object, span: object, checked_at: object) -> Parameter:
             f"whole ones, with None for no upper end; not {span!r}"
         )
     low, high = _number(name, span[0]), None if span[1] is None else _number(name, span[1])
+    if max(abs(low), abs(high or 0)) > _LARGEST:
+        raise InputError(
+            f"the ends of the parameter {name} are limited to 10^18; None sets no upper end"
+        )
     whole, last = len(span) > 2, low + 4 if high is None else high
     if checked_at is None:
         inner = (low + (last - low) * share for share in (0, Fraction(1, 3), Fraction(1, 2), 1))

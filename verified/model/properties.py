@@ -191,7 +191,7 @@ def with_a_list_of_its_own(
     ):
         given: Any = bundles  # An algorithm's own lists, as an invariant would pass them.
         goods = getattr(given, "_goods" if isinstance(given, Outcome) else "goods", None)
-        bundles = Outcome(map(as_bundle, given), goods, getattr(given, "designated", ()))
+        bundles = Outcome(map(as_bundle, tuple(given)), goods, getattr(given, "designated", ()))
     listed, observer = list(agents), current.get()
     if listed and getattr(listed[0], "_is_given", False):
         applied[notion.name] = notion

@@ -60,16 +60,13 @@ def closing_lines(summaries: Sequence[Summary]) -> list[str]:
 
 def _established(summary: Summary) -> str:
     if summary.counterexample is not None:
-        return f"false at m = {summary.counterexample.instance.goods}"
+        instance = summary.counterexample.instance
+        return f"false at m = {instance.goods}, n = {instance.agents}"
     proved = [r.agents for r in summary.results if r.verdict is Verdict.PROVED]
-    several = len({each.agents for each in summary.results}) > 1
     if summary.verdict is Verdict.PROVED:
         if None in proved:
             return "proved for every m and n"
-        return (
-            f"proved for {summary.every_m}"
-            + f", n = {span_text(list(filter(None, proved)))}" * several
-        )
+        return f"proved for {summary.every_m}, n = {span_text(sorted(filter(None, proved)))}"
     if summary.verdict is not Verdict.HOLDS:
         return summary.verdict.value
     # An enumeration covers only some values, and a sample only some instances.
@@ -78,6 +75,6 @@ def _established(summary: Summary) -> str:
     most = min(max(r.goods or 0 for r in whole if r.agents == n) for n in {r.agents for r in whole})
     return (
         f"holds up to m = {most}"
-        + f", n = {span_text(sorted({r.agents or 0 for r in whole}))}" * several
+        + f", n = {span_text(sorted({r.agents or 0 for r in whole}))}"
         + f" ({summary.why_bounded})" * bool(summary.why_bounded and most < 6)
     )

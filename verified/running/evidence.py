@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import importlib.util
 import re
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from verified.model.claims import Claim
 from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.results import Result, Verdict, overall
+from verified.processes import each_apart
 from verified.running.jobs import PROVE, Job
 
 _WITH_SCRIPTS = ("encoding", "merged", PROVE)
@@ -65,8 +67,12 @@ class Evidence:
             return self.certificate is not None
         return job.engine in _WITH_SCRIPTS and (self.smtlib is not None or self.cross_check)
 
-    def gather(self, results: list[Result], seconds: float) -> None:
-        """Takes the scripts out of `results`, and enters the second solver's word there."""
+    def gather(self, results: list[Result], timeout: float, elapsed: float) -> None:
+        """Takes the scripts out of `results`, and enters the second solver's word there.
+
+        That gets what is left of a claim's time-out, of which at most `elapsed` seconds are used.
+        """
+        deadlines: dict[str, float] = {}
         kept, results[:] = list(results), [replace(each, scripts=()) for each in results]
         passed = [
             (k, each)
@@ -77,7 +83,9 @@ class Evidence:
             if each.engine in _WITH_SCRIPTS and self.smtlib is not None:
                 _write_all(Path(self.smtlib), each, each.scripts)
             if each.engine in _WITH_SCRIPTS and self.cross_check:
-                results[place] = _cross_checked(results[place], each.scripts, seconds)
+                used = min(elapsed, sum(r.seconds or 0 for r in kept if r.claim == each.claim))
+                deadline = deadlines.setdefault(each.claim, time.monotonic() + timeout - used)
+                results[place] = _cross_checked(results[place], each.scripts, deadline)
         claims = {each.claim for each in kept}
         if self.certificate is not None and all(
             overall(r for r in kept if r.claim == name) is Verdict.HOLDS for name in claims
@@ -90,19 +98,25 @@ class Evidence:
             write(self.certificate, archive(checks) if "drat" in checks[0] else certificate(trees))
 
 
-def _cross_checked(result: Result, scripts: Sequence[tuple[str, str]], seconds: float) -> Result:
-    from verified.engines.second_solver import satisfiable
+def _cross_checked(result: Result, scripts: Sequence[tuple[str, str]], deadline: float) -> Result:
+    from verified.engines import second_solver
 
-    given_up = []
-    for name, script in scripts:
-        try:
-            if satisfiable(script, name, seconds):
+    def solve_all() -> Iterator[None]:
+        for name, script in scripts:
+            if second_solver.satisfiable(script, name, deadline - time.monotonic()):
                 raise SuiteError(f"z3 and cvc5 disagree on {result.claim}: {name}")
-        except Undecided as reason:
-            given_up.append(str(reason))
-    if given_up:
-        return replace(result, verdict=Verdict.UNKNOWN, reason="\n".join(dict.fromkeys(given_up)))
-    return replace(result, cross_checked=len(scripts) or None)
+            yield
+
+    confirmed = 0
+    try:
+        for _ in each_apart(solve_all, deadline - time.monotonic()) if scripts else ():
+            confirmed += 1
+    except Undecided as why:
+        name = scripts[min(confirmed, len(scripts) - 1)][0]
+        ended = f"z3 shows this, but cvc5 has no answer within the time-out: {name}"
+        reason = ended if time.monotonic() >= deadline else str(why)
+        return replace(result, verdict=Verdict.UNKNOWN, reason=reason)
+    return replace(result, cross_checked=confirmed or None)
 
 
 def _write_all(folder: Path, result: Result, scripts: Sequence[tuple[str, str]]) -> None:

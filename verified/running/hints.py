@@ -13,8 +13,8 @@ from verified.model.claims import Claim
 from verified.model.errors import Undecided
 from verified.model.results import Result
 from verified.model.syntax import codes
+from verified.processes import apart
 from verified.running.jobs import Job, preload
-from verified.running.workers import apart
 
 _SECONDS_TO_COMPILE = 5.0
 

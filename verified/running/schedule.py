@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 
 from verified.engines.paths.tally import Prefix
 from verified.model.results import TIMED_OUT, Result, Verdict
+from verified.processes import GRACE
 from verified.running.frontier import Frontier
 from verified.running.jobs import NET, Job, Slice, given_up
 from verified.running.journal import Journal
-from verified.running.workers import GRACE, Answer, Lost, Pool, Task
+from verified.running.workers import Answer, Lost, Pool, Task
 
 Series = Sequence[Job]
 """One claim and engine at ascending sizes. It ends at the first that is refuted or unknown."""

@@ -9,28 +9,22 @@ import contextlib
 import gc
 import os
 import signal
-import sys
-import threading
 import time
 import traceback
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from multiprocessing.connection import Connection, Pipe, wait
-from typing import Any, NoReturn, Protocol, TypeVar
+from functools import partial
+from multiprocessing.connection import Connection, wait
+from typing import Any, NoReturn, Protocol
 
 from verified.engines.paths.tally import Prefix, Tally
 from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.observer import current
-from verified.model.results import TIMED_OUT, Result
+from verified.model.results import Result
 from verified.model.source import caller_line, entrances
+from verified.processes import GRACE, Child
 from verified.running.fingerprints import Watcher
 from verified.running.jobs import Bench, Job, Slice, given_up
-
-_T = TypeVar("_T")
-
-GRACE = 1.0
-"""Seconds after its time-out at which a worker is killed. z3, or a user's loop, can ignore one."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +50,6 @@ class Lost:
 
 
 Answer = Slice | Lost | InputError | SuiteError
-Work = Job | Callable[[], Any]
 
 
 class Pool(Protocol):
@@ -73,11 +66,11 @@ class Pool(Protocol):
 class LocalPool:
     slice_seconds = 0.4
 
-    def __init__(self, jobs: Mapping[str, Work], processes: int | None) -> None:
+    def __init__(self, jobs: Mapping[str, Job], processes: int | None) -> None:
         if not hasattr(os, "fork"):
             raise InputError("checks need Linux, macOS or WSL, for they fork their workers")
         self._jobs, self._processes, self._born = jobs, processes, time.monotonic()
-        self._workers: dict[int, tuple[int, Connection, Connection]] = {}
+        self._workers: dict[int, Child] = {}
         self._busy: dict[int, tuple[Task, float]] = {}
 
     def slots(self) -> int:
@@ -87,18 +80,18 @@ class LocalPool:
 
     def start(self, slot: int, task: Task) -> None:
         if slot not in self._workers:
-            self._fork(slot)
+            self._workers[slot] = Child(partial(_serve, self._jobs))
         self._busy[slot] = task, time.monotonic() + task.seconds_left + GRACE
         with contextlib.suppress(OSError):  # A dead worker shows in `answers`.
-            self._workers[slot][1].send(task)
+            self._workers[slot].connection.send(task)
 
     def answers(self, seconds: float) -> list[tuple[int, Answer]]:
-        ready = wait([self._workers[slot][1] for slot in self._busy], seconds)
+        ready = wait([self._workers[slot].connection for slot in self._busy], seconds)
         ended: list[tuple[int, Answer]] = []
         for slot, (task, limit) in list(self._busy.items()):
-            if self._workers[slot][1] in ready:
+            if self._workers[slot].connection in ready:
                 try:
-                    ended.append((slot, self._workers[slot][1].recv()))
+                    ended.append((slot, self._workers[slot].connection.recv()))
                     del self._busy[slot]
                 except (EOFError, OSError):
                     ended.append((slot, Lost(self._kill(slot))))
@@ -115,48 +108,8 @@ class LocalPool:
             self._kill(slot)
 
     def _kill(self, slot: int) -> str:
-        pid, *connections = self._workers.pop(slot)
         self._busy.pop(slot, None)
-        for kill in (os.killpg, os.kill):
-            with contextlib.suppress(OSError):
-                kill(pid, signal.SIGKILL)
-        for connection in connections:
-            connection.close()
-        try:
-            code = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-        except ChildProcessError:
-            return "it vanished"
-        return f"signal {-code}" if code < 0 else f"exit code {code}"
-
-    def _fork(self, slot: int) -> None:
-        (ours, theirs), (lifeline, held) = Pipe(), Pipe(duplex=False)
-        parent = os.getpid()
-        sys.stdout.flush()
-        sys.stderr.flush()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # About threads; we share no lock.
-            pid = os.fork()
-        if pid == 0:
-            for connection in (ours, held, *(c for _, *cs in self._workers.values() for c in cs)):
-                connection.close()
-            _serve(theirs, lifeline, self._jobs, parent)
-        theirs.close()
-        lifeline.close()
-        self._workers[slot] = pid, ours, held
-
-
-def apart(work: Callable[[], _T], seconds: float) -> _T:
-    """The result of some work, done in a process of its own, or else `Undecided`."""
-    with contextlib.closing(LocalPool({"": lambda: [work()]}, 1)) as pool:
-        pool.start(0, Task("", (), seconds, seconds, f"{TIMED_OUT} after {seconds:g} s"))
-        while not (ended := pool.answers(0.1)):
-            pass
-    answer: Any = ended[0][1]
-    if isinstance(answer, Lost):
-        raise Undecided(f"a worker was lost ({answer.how})")
-    if not isinstance(answer, list):
-        raise answer.found.undecided if isinstance(answer, Slice) else answer  # type: ignore[misc,union-attr]
-    return answer[0]  # type: ignore[no-any-return]
+        return self._workers.pop(slot).close()
 
 
 def spare_the_collector() -> None:
@@ -170,47 +123,20 @@ def _cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _serve(
-    connection: Connection, lifeline: Connection, jobs: Mapping[str, Work], parent: int
-) -> NoReturn:
-    try:
-        os.setpgid(0, 0)  # Ctrl-C is for the parent, which then kills this whole group.
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)  # What an algorithm prints must not mix with --json.
-        sys.stdout = sys.stderr = open(2, "w", 1, errors="replace", closefd=False)  # noqa: SIM115
-        _signal_on_closing(lifeline)
-        threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-        spare_the_collector()
-        bench, watcher = Bench(), Watcher()
-        while True:
-            task = connection.recv()
-            if task.watching:
-                watcher.start()
-            answer = _answer(bench, jobs[task.job], task)
-            if task.watching and isinstance(answer, Slice) and not answer.undecided:
-                answer = replace(answer, files=watcher.files())
-            connection.send(answer)
-    finally:
-        os._exit(1)
+def _serve(jobs: Mapping[str, Job], connection: Connection) -> NoReturn:
+    spare_the_collector()
+    bench, watcher = Bench(), Watcher()
+    while True:
+        task = connection.recv()
+        if task.watching:
+            watcher.start()
+        answer = _answer(bench, jobs[task.job], task)
+        if task.watching and isinstance(answer, Slice) and not answer.undecided:
+            answer = replace(answer, files=watcher.files())
+        connection.send(answer)
 
 
-def _signal_on_closing(lifeline: Connection) -> None:
-    """On Linux, SIGIO ends the group when the parent goes, even within a long call of C code."""
-    import fcntl
-
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    with contextlib.suppress(OSError):
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-
-def _die_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.killpg(0, signal.SIGKILL)
-
-
-def _answer(bench: Bench, job: Work, task: Task) -> Answer:
+def _answer(bench: Bench, job: Job, task: Task) -> Answer:
     reasons: list[str] = []
 
     def ring(*_: Any) -> None:
@@ -224,10 +150,7 @@ def _answer(bench: Bench, job: Work, task: Task) -> Answer:
     try:
         signal.setitimer(signal.ITIMER_REAL, min(max(task.seconds_left, 0.001), 1e8))
         try:
-            if isinstance(job, Job):
-                answer = bench.work(job, task.prefix, task.slice_seconds, task.passed)
-            else:
-                answer = job()
+            answer = bench.work(job, task.prefix, task.slice_seconds, task.passed)
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
     except (InputError, SuiteError) as error:
@@ -237,8 +160,7 @@ def _answer(bench: Bench, job: Work, task: Task) -> Answer:
     except MemoryError:
         answer = given_up("the check ran out of memory")
     except Exception:
-        name = f"{job.found.claim.id}: " if isinstance(job, Job) else ""
-        answer = SuiteError(f"{name}an engine failed\n{traceback.format_exc()}")
+        answer = SuiteError(f"{job.found.claim.id}: an engine failed\n{traceback.format_exc()}")
     except BaseException as error:
         answer = given_up(f"the run was ended by {type(error).__name__}")
     if not reasons:

@@ -239,6 +239,17 @@ CASES = {
         except KeyError:
             found = 1
     """,
+    "an emptied list has no bound on its places": """
+        nothing = [2 * i for i in range(700, len(goods) + 700)][:0]
+        found = any(nothing if u(goods) < 0 else [i == 7 for i in range(len(goods))])
+    """,
+    "a property takes all parts before it reads one": """
+        def parts():
+            yield []
+            yield (own := [])
+            own.append(goods[0])
+        found = second_is_single.holds(agents, parts())
+    """,
     "str is not repr": 'found = isinstance("a", str if u(goods) < 5 else repr)',
 }
 

@@ -83,6 +83,7 @@ class Proof:
     counted_from: int = 0
     """On fewer goods, the query bound is still to be checked."""
 
+    unrolled: set[type] = field(default_factory=set)
     defers_to_every_n: bool = False
     most_goods_run: int = MOST_GOODS
 
@@ -119,7 +120,7 @@ class Proof:
         self._find_lemmas(proving)
         self._context = self.context()
         self.program = claims.program(self._context)
-        self.unrolled_invariants = self._context.unrolled_invariants
+        self.unrolled = self._context.unrolled
         self.most_goods_run = self._context.most_goods
         return self.program
 

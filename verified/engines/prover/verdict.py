@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import sys
 import time
 from contextlib import suppress
@@ -128,19 +129,25 @@ def _tried(proof: Proof, passed: Result) -> Result:
         return replace(failed, reason=NO_ALGORITHM)
     try:
         proof.compile()
-        if proof.goods is None and (proof.agents or 0) > 3 and proof.unrolled_invariants:
-            # Unrolled, a loop over the agents can have very many paths.
-            for_all = prove(claim, None, scripts=proof.scripts is not None)
-            proof.defers_to_every_n = for_all.verdict is Verdict.PROVED
-            if proof.defers_to_every_n:
-                return replace(for_all, agents=proof.agents)
+        # Unrolled, a `while` over four agents or more has very many paths.
+        if (
+            ast.While in proof.unrolled
+            and (proof.agents or 0) > 3
+            and (covered := _as_for_every_n(proof))
+        ):
+            return covered
         if proof.is_vacuous():
             return replace(
                 failed, verdict=Verdict.VACUOUS, reason="no instance meets the assumptions"
             )
         proof.settle()
     except Undecided as undecided:
-        return _failure(proof, failed, undecided)
+        hopeful = (
+            isinstance(undecided, Open)
+            and _has_unrolled_invariants(proof)
+            and refuting.on_samples(proof, 0).counterexample is None
+        )
+        return (hopeful and _as_for_every_n(proof)) or _failure(proof, failed, undecided)
     except RecursionError:
         return replace(failed, reason="the code is nested too deeply to be followed")
     except refuting.Sampled as sampled:
@@ -172,6 +179,20 @@ def _tried(proof: Proof, passed: Result) -> Result:
         scripts=tuple(dict.fromkeys(proof.scripts or ())),
         rests_on=tuple(dict.fromkeys(rests_on)) if rests_on or proof.goods is None else None,
     )
+
+
+def _has_unrolled_invariants(proof: Proof) -> bool:
+    return bool(proof.unrolled and proof.agents and proof.goods is None)
+
+
+def _as_for_every_n(proof: Proof) -> Result | None:
+    """Only there do the invariants of a loop over the agents help. It is tried once."""
+    if not _has_unrolled_invariants(proof):
+        return None
+    proof.unrolled = set()
+    found = prove(proof.claim, None, scripts=proof.scripts is not None)
+    proof.defers_to_every_n = found.verdict is Verdict.PROVED
+    return replace(found, agents=proof.agents) if proof.defers_to_every_n else None
 
 
 def _failure(proof: Proof, failed: Result, undecided: Undecided) -> Result:

@@ -98,8 +98,8 @@ class Context:
     """That those are members of their lines."""
     stating: bool = False
     """Whether this is a property, a step or an invariant, which the algorithm does not run."""
-    unrolled_invariants: bool = False
-    """Whether a loop was unrolled although it has an invariant."""
+    unrolled: set[type] = field(default_factory=set)
+    """The kinds of loop that were unrolled although they have an invariant."""
     handlers: tuple[Handler, ...] = ()
     open_exits: tuple[Exits, ...] = ()
     calls: tuple[object, ...] = ()

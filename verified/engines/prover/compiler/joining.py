@@ -108,7 +108,12 @@ def joined_sequences(test: Term, then: Sequence, otherwise: Sequence) -> Sequenc
             then,
             item=join(test, then.item, substituted(otherwise.item, otherwise.member, then.member)),
         )
-    keeps = isinstance(then, Table) and is_places(then.members) and then.member.high == inf
+    # The bounds of a placeholder are true only of the members of its own table.
+    keeps = (
+        isinstance(then, Table)
+        and is_places(then.members)
+        and (then.member.low, then.member.high) == (0, inf)
+    )
     place = then.member if keeps and isinstance(then, Table) else terms.placeholder("k", 0)
     lengths = [raw_length(each) for each in (then, otherwise)]
     filled = FALSE if lengths[0].high <= 0 else TRUE if lengths[1].high <= 0 else test

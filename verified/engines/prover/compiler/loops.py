@@ -180,6 +180,7 @@ def for_loop(source: Source) -> None:
             _for_any_number(source, iterator, view)
             return NONE
         turns = count()
+        c.unrolled.update([ast.For] * bool(source.invariants))
 
         def check(turn: Term | None) -> None:
             if (
@@ -274,7 +275,7 @@ def while_loop(source: Source) -> None:
                 source, promised, test, lambda: source.body(source.rest), {}, lambda: (ZERO, None)
             )
             return
-        c.unrolled_invariants = True
+        c.unrolled.add(ast.While)
 
     def rounds(done: Exits) -> Value:
         before, outer, open_rounds = None, c.guard, 0
