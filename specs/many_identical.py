@@ -131,7 +131,7 @@ LISTED = [
     holds(lemma_5_3_steps, symbolic=(3, 5), exhaustive=(3, 4)),
     holds(
         theorem_5_4,
-        prove={2: False, 3: False},
+        prove=True,
         symbolic=(3, 4),
         encoding=(3, 4),
         exhaustive=(3, 4),

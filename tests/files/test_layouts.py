@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shlex
 
 import openpyxl
 import pytest
@@ -192,3 +193,56 @@ def test_rankings_are_named_as_such(read, name, content):
 
 def test_a_claim_file_in_utf_16(cli, file):
     assert "UTF-16" in cli("check", file("mine.py", "x = 1\n".encode("utf-16"))).err
+
+
+def loaded(file, text, **how):
+    return table_from(file("values.csv", text), Reading(**how))
+
+
+@pytest.mark.parametrize("turn", [str, turned])
+def test_a_sum_of_three_goods_under_an_unknown_heading_needs_a_flag(file, turn):
+    text = turn("Name,a,b,c,Yhteensä\nAnn,1,2,3,6\nBob,2,2,1,5\n")
+    with pytest.raises(v.InputError, match=r"seems to be a total.*--ignore"):
+        loaded(file, text)
+    assert len(loaded(file, text, ignore="Yhteensä").goods) == 3
+    assert len(loaded(file, text, keep="Yhteensä").goods) == 4
+
+
+def test_a_name_in_two_letter_cases(file):
+    listed = "agent,good,value\nANN,rug,1\nAnn,urn,2\nBob,rug,3\nBob,urn,4\n"
+    with pytest.raises(v.InputError, match=r"cell A3 is 'Ann', and cell A2 is 'ANN'.*--keep Ann"):
+        loaded(file, listed, blanks_as_zero=True)
+    for found in (
+        loaded(file, listed, blanks_as_zero=True, keep="Ann"),
+        loaded(file, "Name,rug,Rug\nAnn,5,7\nBob,3,9\n"),
+        table_from({"Ann": {"rug": 1}, "Bob": {"RUG": 2}}, Reading()),
+    ):
+        assert "differ only in letter case" in found.notes[-1]
+
+
+@pytest.mark.parametrize("heading", ["Preference", "Priority", "my_choice"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "Teacher,Course,{0}\nAda,Logic,{1}\nAda,Music,{2}\nBen,Logic,{2}\nBen,Music,{1}\n",
+        "{0},Logic,Music\nAda,{1},{2}\nBen,{2},{1}\n",
+        "{0} of each teacher\nName,Logic,Music\nAda,{1},{2}\nBen,{2},{1}\n",
+    ],
+)
+def test_a_heading_that_may_stand_over_ranks(file, layout, heading):
+    with pytest.raises(v.InputError, match=r"rankings.*--keep") as refusal:
+        loaded(file, layout.format(heading, 1, 999))
+    kept = shlex.split(str(refusal.value).partition("--keep")[2])[0]
+    assert len(loaded(file, layout.format(heading, 1, 999), keep=kept).goods) == 2
+    assert len(loaded(file, layout.format(heading, 30, 70)).goods) == 2
+
+
+def test_a_table_with_no_column_of_names(file, cli):
+    text = "rug,urn,lamp\n50,30,20\n40,10,70\n"
+    with pytest.raises(v.InputError, match="--no-names"):
+        loaded(file, text)
+    assert "--no-names reads them as values" in " ".join(loaded(file, text, agents_in="rows").notes)
+    found = loaded(file, text, no_names=True)
+    assert (found.agents, found.goods) == (["agent 1", "agent 2"], ["rug", "urn", "lamp"])
+    assert loaded(file, text, no_names=True, agents_in="columns").goods == ["good 1", "good 2"]
+    assert "agent 2 gets" in cli("allocate", "values.csv", "--no-names").out

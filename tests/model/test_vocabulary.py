@@ -203,7 +203,7 @@ def test_always_shows_the_comparison_that_failed():
 
     for function in (plainly, both(lambda a, b: a >= b)):
         found = v.check(v.always(**TWO)(function)).counterexample
-        assert found.explanation == ("u0({0}) = 0 < 1 = u1({0})",)
+        assert found.explanation[1:] == ("u0({0}) = 0 < 1 = u1({0})",)
 
 
 @pytest.mark.parametrize("returned", [None, 1, [True]])

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 import z3
 
@@ -33,6 +35,13 @@ def test_a_second_solver_that_disagrees_or_gives_up_takes_the_verdict_away(monke
     monkeypatch.setattr(second_solver, "satisfiable", lambda *_: True)
     with pytest.raises(verified.SuiteError, match="disagree"):
         verified.prove("theorem-3.1", cross_check=True)
+
+
+def test_a_second_solver_has_one_time_out_for_a_claim(monkeypatch):
+    # Each obligation alone is well within the time-out.
+    monkeypatch.setattr(second_solver, "satisfiable", lambda *_: time.sleep(1.5))
+    [result] = verified.prove("theorem-3.1", cross_check=True, timeout=3).results
+    assert result.verdict == "unknown" and "cvc5 has no answer within the time-out" in result.reason
 
 
 @pytest.mark.deep

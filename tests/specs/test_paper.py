@@ -25,7 +25,8 @@ def test_a_part_of_the_paper_at_a_glance(cli, monkeypatch):
     monkeypatch.setattr("verified.api.checking.listings", lambda: part)
     ran = cli("paper")
     assert ran.code == 0, ran.err
-    assert "false at m = 2; its repair: proved for every m" in ran.out
+    assert "false at m = 2, n = 2; its repair:" in ran.out and "every m, n = 2" in ran.out
+    assert max(map(len, ran.out.splitlines())) <= 100
     assert ran.out.splitlines()[-3].startswith("The paper's 3 statements: 1 proved")
 
 

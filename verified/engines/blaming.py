@@ -30,7 +30,8 @@ def why_false(function: Callable[[], Any], instance: Instance) -> tuple[str, ...
         run = _Run(instance)
         result = run.result_of(function)
         if not run.at(result):
-            tests = [result] if result is not FALSE else _tests_to_blame(run, function)
+            run.tests += [(result, "")] * (result is not FALSE)
+            tests = _tests_to_blame(run, function) if result is FALSE else run.leading_up_to(-1)
             causes = list(dict.fromkeys(x for each in tests for x in run.causes(each)))
             line = next((run.lines[x] for x in causes[::-1] if x in run.lines), run.returned_at)
             return shortened([f"at {line}"] * bool(line), run.told(causes))

@@ -63,7 +63,7 @@ def _parameter(name: object, span: object, checked_at: object) -> Parameter:
             f"whole ones, with None for no upper end; not {span!r}"
         )
     low, high = _number(name, span[0]), None if span[1] is None else _number(name, span[1])
-    if max(abs(low), abs(high or 0)) > _LARGEST:
+    if not -_LARGEST <= low <= _LARGEST or (high or 0) > _LARGEST:
         raise InputError(
             f"the ends of the parameter {name} are limited to 10^18; None sets no upper end"
         )

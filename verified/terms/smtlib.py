@@ -39,6 +39,8 @@ class Text:
         self.nonlinear = False
         """Whether a product of reals has been written."""
         self._whole = whole
+        self._as_whole: dict[Term, str] = {}
+        """Of terms of sort Real that are known to be whole, a text of sort Int."""
         self._pending: list[str] = []
         self._symbols: dict[object, str] = {}
         self._used: Counter[str] = Counter()
@@ -85,12 +87,15 @@ class Text:
         if term.op not in _ARITHMETIC or self._hidden(term):
             return self._unknown(term, args)
         self.nonlinear |= term.op == "product" and term.sort == REAL
+        if term.op == "real":
+            self._as_whole[term] = args[0]
         if term.op == "sum":
-            text = _sum(term, args)
+            text = _sum(term, args, term.sort)
         elif term.op in ("nonnegative", "zero"):
-            text = (
-                f"({'=' if term.op == 'zero' else '>='} {args[0]} {numeral(0, term.args[0].sort)})"
-            )
+            # Over the reals, z3 may branch for ever to see that nothing lies between x and x + 1.
+            whole = self._in_whole_numbers(term.args[0])
+            zero = numeral(0, INT if whole else term.args[0].sort)
+            text = f"({'=' if term.op == 'zero' else '>='} {whole or args[0]} {zero})"
         elif term.op in ("max", "min"):
             text = f"(ite ({'>=' if term.op == 'max' else '<='} {' '.join(args)}) {' '.join(args)})"
         elif term.op in ("div", "mod"):
@@ -98,6 +103,14 @@ class Text:
         else:
             text = f"({_OPERATORS.get(term.op, term.op)} {' '.join(args)})" if args else "true"
         return self._short(term, text)
+
+    def _in_whole_numbers(self, gap: Term) -> str | None:
+        if gap.op != "sum":
+            return self._as_whole.get(gap)
+        scales = (*gap.data[0], gap.data[1])
+        if all(x in self._as_whole for x in gap.args) and all(k.denominator == 1 for k in scales):
+            return _sum(gap, [self._as_whole[each] for each in gap.args], INT)
+        return None
 
     def _unknown(self, term: Term, args: list[str]) -> str:
         self.unknowns.append(term)
@@ -114,6 +127,8 @@ class Text:
                         f"as in {self._legend(term)}" if args else self._legend(term)
                     )
             text = f"({self._symbols[key]} {' '.join(args)})" if args else self._symbols[key]
+            if sort != term.sort:
+                self._as_whole[term] = text
             text = self._short(term, text if sort == term.sort else f"(to_real {text})")
         elif self._whole(term):
             text = f"(to_real {self._declared(_stem(term), (), INT)})"
@@ -174,11 +189,11 @@ def _stem(term: Term) -> str:
     return _STEMS.get(term.op, term.op)
 
 
-def _sum(term: Term, args: list[str]) -> str:
+def _sum(term: Term, args: list[str], sort: str) -> str:
     scales, constant = term.data
     parts = [
-        atom if scale == 1 else f"(* {numeral(scale, term.sort)} {atom})"
+        atom if scale == 1 else f"(* {numeral(scale, sort)} {atom})"
         for scale, atom in zip(scales, args, strict=True)
     ]
-    parts += [numeral(constant, term.sort)] if constant or not parts else []
+    parts += [numeral(constant, sort)] if constant or not parts else []
     return parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})"

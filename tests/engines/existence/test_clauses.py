@@ -208,6 +208,38 @@ def test_a_checker_on_the_path_has_the_last_word(certificate, said, accepted, fi
             v.recheck(certificate, exists(v.EFX, agents=3))
 
 
+@pytest.mark.parametrize(
+    ("code", "reason"),
+    [
+        ("import os; os.kill(os.getpid(), 9)", "signal 9"),
+        ("print('out of memory'); raise SystemExit(1)", "exit code 1"),
+        ("import time; time.sleep(60)", "timed out"),
+    ],
+)
+def test_a_checker_that_dies_gives_no_verdict(certificate, code, reason, file, monkeypatch):
+    program = file("drat-trim", f"#!{sys.executable}\n{code}\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    with pytest.raises(v.Unsettled, match=f"drat-trim gave no verdict.*{reason}"):
+        v.recheck(certificate, exists(v.EFX, agents=3), timeout=1 if "sleep" in code else 60)
+
+
+def test_rate_is_told_to_keep_units_and_gets_the_proof_unread(certificate, file, monkeypatch):
+    test = "sys.argv[3:] == ['--skip-unit-deletions'] and open(sys.argv[2]).read() == 'unread'"
+    program = file(
+        "rate", f"#!{sys.executable}\nimport sys\nprint('s', 'NOT ' * (not ({test})) + 'VERIFIED')"
+    )
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    with pytest.raises(v.Rejected, match="m = 5: rate does not accept"):
+        v.recheck(edited(certificate, "0.drat", lambda _: "unread"), exists(v.EFX, agents=3))
+
+
+def test_every_claim_that_is_named_must_be_in_it(certificate):
+    with pytest.raises(v.Rejected, match=r"nothing on theorem-3\.4"):
+        v.recheck(certificate, exists(v.EFX, agents=3), "theorem-3.4")
+
+
 @pytest.mark.deep
 @pytest.mark.parametrize(("utilities", "goods"), [(v.Monotone, 6), (v.Additive, 7)])
 def test_efx_exists_for_three_agents(utilities, goods):

@@ -241,7 +241,7 @@ CASES = {
     """,
     "an emptied list has no bound on its places": """
         nothing = [2 * i for i in range(700, len(goods) + 700)][:0]
-        found = any(nothing if u(goods) < 0 else [i == 7 for i in range(len(goods))])
+        found = (nothing if u(goods) < 0 else [i == 7 for i in range(len(goods))])[7]
     """,
     "a property takes all parts before it reads one": """
         def parts():
