@@ -33,7 +33,7 @@ COMMANDS = [
     ["check theorem-4.6 --goods 4 --levels 3"],
     ["prove theorem-4.5-repaired"],
     ["prove theorem-4.6"],
-    ["prove theorem-5.1a --agents 4"],
+    ["prove theorem-5.1a --agents any"],
     ["prove round-robin --agents any"],
     ["prove weighted-halving"],
     [f"check {EXAMPLES}/round_robin.py::round_robin --agents 3 --goods 10 {REACH}"],

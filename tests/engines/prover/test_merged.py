@@ -21,8 +21,15 @@ def merged(goods, **how):
 
 
 def test_one_path_covers_ten_goods():
-    [result] = merged(10, agents=3).results
+    [result] = merged(10, agents=3, ensures=[v.EF1, v.max_queries(30)]).results
     assert (result.verdict, result.paths) == ("holds", 1)
+
+
+def test_a_while_with_an_invariant_is_not_unrolled_on_many_goods():
+    [result] = v.check("round-robin", agents=2, goods=12, engine="merged").results
+    assert (result.verdict, result.rests_on) == ("holds", ("the proof for every m",))
+    stronger = stated(v.paper_claims()["round-robin"].algorithm, ensures=v.EFX)
+    assert v.check(stronger, goods=4, engine="merged").verdict == "refuted"
 
 
 def test_a_counterexample_is_the_one_that_the_symbolic_engine_would_shrink_to():

@@ -7,7 +7,7 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from verified.engines import net
 from verified.engines.inspection import require_readable
@@ -28,6 +28,8 @@ from verified.model.results import Result, Verdict
 NO_ALGORITHM = "an existence claim has no algorithm to read"
 _DEEPEST = 20_000
 """Each test and each call of the code adds some frames of the compiler's."""
+_FEW_UNROLLED = 3
+"""On more agents or goods a `while` has very many paths, so its invariant is tried first."""
 _DRAGS = 8.0
 """After so many seconds, samples are tried before the solver goes on."""
 
@@ -112,15 +114,25 @@ def _with_real_runs(proof: Proof, proved: Result, seconds: float) -> Result:
 
 
 def check_merged(claim: Claim, agents: int, goods: int, *, scripts: bool = False) -> Result:
-    result = _tried(
-        _proof(claim, agents, goods, scripts=scripts),
-        Result(claim.id, "merged", agents, goods, Verdict.HOLDS),
-    )
+    result = Result(claim.id, "merged", agents, goods, Verdict.HOLDS)
+    if goods > _FEW_UNROLLED and not scripts and _has_a_while_and_a_proof(claim, agents):
+        result = replace(result, scope=claim.general.scope, rests_on=("the proof for every m",))
+    else:
+        result = _tried(_proof(claim, agents, goods, scripts=scripts), result)
     return (
         replace(result, query_bound=claim.query_bound(goods, agents))
         if result.verdict is Verdict.HOLDS
         else result
     )
+
+
+@lru_cache(64)
+def _has_a_while_and_a_proof(claim: Claim, agents: int) -> bool:
+    with suppress(Undecided):
+        if wanted_by(claim) is None:
+            (small := _proof(claim, agents, 2)).compile(proving=False)
+            return ast.While in small.unrolled and prove(claim, agents).verdict is Verdict.PROVED
+    return False
 
 
 def _tried(proof: Proof, passed: Result) -> Result:
@@ -129,10 +141,9 @@ def _tried(proof: Proof, passed: Result) -> Result:
         return replace(failed, reason=NO_ALGORITHM)
     try:
         proof.compile()
-        # Unrolled, a `while` over four agents or more has very many paths.
         if (
             ast.While in proof.unrolled
-            and (proof.agents or 0) > 3
+            and (proof.agents or 0) > _FEW_UNROLLED
             and (covered := _as_for_every_n(proof))
         ):
             return covered

@@ -269,8 +269,9 @@ def while_loop(source: Source) -> None:
         if setting.goods.constant is None
         else 12 * max(setting.goods.constant, agents)
     )
-    if setting.goods.constant is None and any(each[2] != NONE for each in source.promises()):
-        if setting.agents.constant is None or source.at_first() > most:
+    if any(each[2] != NONE for each in source.promises()):
+        is_long = setting.agents.constant is None or source.at_first() > most
+        if setting.goods.constant is None and is_long:
             _loop(
                 source, promised, test, lambda: source.body(source.rest), {}, lambda: (ZERO, None)
             )

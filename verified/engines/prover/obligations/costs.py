@@ -127,6 +127,7 @@ class Costs:
         self.setting = self.obligations.program.setting
         self._rounds, self._least = cache(self._rounds_of), cache(self._least_bound)
         self._picked = self.known.definitions.picked
+        self._has_tables = False
         self._held: list[Asked] = []
         self._held_tables: list[Assignment] = []
         """Those of which every function is paid for the first n entries."""
@@ -136,13 +137,22 @@ class Costs:
         self._all_agents = polynomial(N) if n is None else polynomial(scale=n)
 
     def total(self) -> Polynomial:
-        known = None
+        found = self._total()
+        if self.setting.goods.constant is None or not self.is_claimed:
+            return found
+        # On a fixed number of goods, no loop shows by its length that a table is the cheaper.
+        self._has_tables = True
+        return min(found, self._total(), key=_degree)
+
+    def _total(self) -> Polynomial:
+        known, m = None, self.setting.goods.constant
         while known != self.tables:
             known = set(self.tables)
             found = self._block(self.obligations.program.body, set())
-        if None in self.tables:
-            return found + times(polynomial(M), self._all_functions)
-        return found + polynomial(M, scale=len(self.tables))
+        functions = (
+            self._all_functions if None in self.tables else polynomial(scale=len(self.tables))
+        )
+        return found + times(polynomial(M) if m is None else polynomial(scale=m), functions)
 
     def _is_paid(self, asked: Asked, paid: set[Asked]) -> Term:
         """When it is: a choice among lines is paid for if the line that is chosen is."""
@@ -253,7 +263,9 @@ class Costs:
         queries = list(self._asked([loop], within_loops=True))
         changing = _variables([loop, *inner])
         singles = {f for f, line in queries if line.high <= 1 and _mentions(line, changing)}
-        if singles and any({M, UNBOUNDED} & set(factors) for factors in self._rounds(loop)):
+        if singles and (
+            self._has_tables or any({M, UNBOUNDED} & set(x) for x in self._rounds(loop))
+        ):
             self.tables |= {f if f.constant is not None else None for f in singles}
         found = self._pay(
             (x for x in queries if not any(_mentions(part, changing) for part in x)), paid
