@@ -106,6 +106,7 @@ def _uses(function: CodeType) -> list[tuple[str, int | None]]:
             elif each.opname == "IS_OP" and tree is None:
                 # A compiler adds tests of its own, so the source decides wherever there is one.
                 constant = before.opname.startswith("LOAD_") and "CONST" in before.opname
+                constant = constant and not each.is_jump_target
                 if not constant or (before.opname == "LOAD_CONST" and before.argval is not None):
                     found.append(("is", line))
     for node in ast.walk(tree) if tree else ():

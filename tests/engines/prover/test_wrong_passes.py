@@ -32,6 +32,17 @@ one_good = Property("one good", lambda agents, bundles: len(bundles.goods) == 1)
 store, recall = two_closures()
 constant = lambda x: lambda y: 0
 exec("def head(items):\\n    for x in items:\\n        return x")
+exec("def single(g): return [g]")
+exec("def same(a, b): return a is (b or None)")
+exec("def grow(n):\\n a = b = [1]\\n a *= n\\n return len(b)")
+exec("def lazy(n):\\n (x for x in n)\\n return 0")
+exec("def kind(n): return '{{0.__class__.__name__}}'.format(n) == 'int'")
+exec("def text(n): return 'abc' % n == 'abc'")
+exec('''def deal():
+    loads = [0, 0]
+    for _ in (0, 1):
+        loads[min(range(2), key=lambda i: loads[i])] += 1
+    return loads[1]''')
 exec("def twice():\\n    a = [1]\\n    return a, a")
 
 def run(agents, goods):
@@ -250,6 +261,26 @@ CASES = {
             own.append(goods[0])
         found = second_is_single.holds(agents, parts())
     """,
+    "a row is as long as it says": """
+        rows = [[x for x in (1, 2, 3) if x > i] for i in range(len(goods))]
+        found = len(rows[1] * 2)
+    """,
+    "and no shorter than nothing": """
+        rows = [(1, 2, 3)[:i] for i in range(len(goods))]
+        found = (lambda *each: len(each))(*rows[len(goods) - 59])
+    """,
+    "a table that is not there bounds nothing": """
+        k = len(goods) + 1
+        rows = tuple(tuple(False for j in range(i)) for i in range(k % 20))
+        found = (rows[k] if k < len(rows) else tuple(j == 30 for j in range(k)))[30]
+    """,
+    "a trace makes a list for each good": "found = [single(g) for g in goods][0] == [goods[1]]",
+    "a traced closure sees its list change": "found = deal()",
+    "a trace cannot tell objects apart": "found = same(goods, goods)",
+    "a traced list grows in place": "found = grow(len(goods))",
+    "a traced generator takes its iterator at once": "found = lazy(len(goods))",
+    "nor does a format": "found = kind(len(goods))",
+    "a traced string sees no stand-in": "found = text(len(goods))",
     "str is not repr": 'found = isinstance("a", str if u(goods) < 5 else repr)',
 }
 
@@ -281,6 +312,12 @@ OUTSIDE = {
     "a deque that a branch chose is changed and changed back": "changes while it is iterated over",
     "a tuple of errors cannot be raised": "`raise` needs one of",
     "an outcome is its own parts": "`isinstance` cannot tell",
+    "a trace makes a list for each good": "makes a list for each good",
+    "a trace cannot tell objects apart": "has no source",
+    "a traced list grows in place": "a list of its own in place",
+    "a traced generator takes its iterator at once": "cannot be iterated over",
+    "nor does a format": "has no source",
+    "a traced string sees no stand-in": "has no source",
     "str is not repr": "`isinstance` cannot tell",
 }
 

@@ -197,7 +197,7 @@ def called(c: Context, scope: Scope, node: ast.Call, callee: Value) -> Value:
             return called()
         return c.branch(terms.equal(given.length, count), called, lambda: with_at_least(count + 1))
 
-    return with_at_least(int(given.length.low))
+    return with_at_least(int(min(max(given.length.low, 0), len(given.items))))
 
 
 def _formatted(c: Context, value: Value, conversion: int, style: Value) -> Value:

@@ -99,16 +99,18 @@ def joined_sequences(test: Term, then: Sequence, otherwise: Sequence) -> Sequenc
         return None
     if isinstance(then, Table) and _would_capture(then, test, otherwise):
         then = renamed(then)
+    # The bounds of a placeholder are true only where its own table is.
     if (
         isinstance(then, Table)
         and isinstance(otherwise, Table)
         and then.members is otherwise.members
+        and then.member.low <= otherwise.member.low
+        and then.member.high >= otherwise.member.high
     ):
         return replace(
             then,
             item=join(test, then.item, substituted(otherwise.item, otherwise.member, then.member)),
         )
-    # The bounds of a placeholder are true only of the members of its own table.
     keeps = (
         isinstance(then, Table)
         and is_places(then.members)

@@ -11,6 +11,7 @@ import operator
 from collections.abc import Callable, Iterator as Yields
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from types import CellType, FunctionType
 from typing import NoReturn
 
@@ -36,6 +37,7 @@ from verified.engines.prover.compiler.values import (
     Reference,
     Row,
     Value,
+    parts_of,
     row,
 )
 from verified.engines.prover.program.statements import Block
@@ -73,12 +75,19 @@ def traced(real: FunctionType, c: Context, /, *arguments: Value, **named: Value)
         any(prying(real.__code__, ()))
         or any(
             x.opname.startswith(_FORBIDDEN)
-            or ("ATTR" in x.opname and x.argval.startswith(("_", "gi_")))
+            or (
+                x.opname.endswith(("_ATTR", "_METHOD"))
+                and x.argval.startswith(("_", "gi_", "format"))
+            )
             for x in instructions
         )
         or any(
             x.opname == "STORE_DEREF" and x.argval in real.__code__.co_freevars
             for x in instructions
+        )
+        or (
+            "%" in _operators(real)
+            and any(type(x.argval) is str and "CONST" in x.opname for x in instructions)
         )
         or c.calls.count(real.__code__) > 3
     ):
@@ -108,6 +117,11 @@ def traced(real: FunctionType, c: Context, /, *arguments: Value, **named: Value)
     return result
 
 
+def _operators(real: FunctionType) -> str:
+    every = (each for code in codes(real.__code__) for each in dis.get_instructions(code))
+    return " ".join(each.argrepr for each in every if each.opname == "BINARY_OP")
+
+
 class _Trace:
     def __init__(self, c: Context, real: FunctionType) -> None:
         self.c, self.real = c, real
@@ -123,16 +137,22 @@ class _Trace:
             for x in dis.get_instructions(code)
             if x.opname == "LOAD_GLOBAL"
         }
-        cells = tuple(CellType(self.out(scope.load(c, name))) for name in real.__code__.co_freevars)
-        defaults = tuple(self.out(c.lift(c, each)) for each in real.__defaults__ or ())
+        # A function that a trace has made holds lists that may still change.
+        outer = self.into if _is_made_by_a_trace(real) else partial(c.lift, c)
+        try:
+            enclosed = [each.cell_contents for each in real.__closure__ or ()]
+        except ValueError:
+            self.refuse("has a variable that is not yet bound, and")
+        cells = tuple(CellType(self.out(outer(each))) for each in enclosed)
+        defaults = tuple(self.out(outer(each)) for each in real.__defaults__ or ())
         names: dict[str, object] = {name: self.out(scope.load(c, name)) for name in loaded}
         copy = FunctionType(real.__code__, names | {"__builtins__": {}}, None, defaults, cells)
         copy.__kwdefaults__ = {
-            name: self.out(c.lift(c, x)) for name, x in (real.__kwdefaults__ or {}).items()
+            name: self.out(outer(x)) for name, x in (real.__kwdefaults__ or {}).items()
         }
         _traces.append(self)
         try:
-            return self.into(
+            result = self.into(
                 copy(*map(self.out, arguments), **{k: self.out(x) for k, x in named.items()})
             )
         except Ended:
@@ -141,6 +161,15 @@ class _Trace:
             self.refuse(f"raises {type(error).__name__} when it is traced, and")
         finally:
             _traces.pop()
+        if c.members and self._holds_its_list(result):
+            self.refuse("makes a list for each good or agent, and")
+        return result
+
+    def _holds_its_list(self, value: Value) -> bool:
+        if isinstance(value, Reference) and value.address < 0:
+            return any(value == own for *_, own in self.lists.values())
+        held = self.c.read(value) if isinstance(value, Reference) else value
+        return any(map(self._holds_its_list, parts_of(held)[0]))
 
     def refuse(self, what: str) -> NoReturn:
         self.c.refuse(f"`{self.real.__name__}` {what} {_ADVICE}")
@@ -163,6 +192,8 @@ class _Trace:
                 return Standing(value)
         with suppress(constants.NotConstant):
             if isinstance(known := constants.lowered(self.c, value), int | str | float | None):
+                if isinstance(known, str) and "%" in _operators(self.real):
+                    self.refuse("may format a string, and")
                 return known
         return Standing(value)
 
@@ -182,11 +213,7 @@ class _Trace:
             self.c.outside[reference.address] = row(())
             self.c.outside[reference.address] = row(tuple(map(self.into, own)), list)
             return reference
-        if (
-            type(own) is FunctionType
-            and "__builtins__" in own.__globals__
-            and not own.__globals__["__builtins__"]
-        ):
+        if type(own) is FunctionType and _is_made_by_a_trace(own):
             return Function(partial(traced, own), (), self.c.next_address)
         found = constants.lifted(self.c, own, self.into)
         return found or self.refuse(f"passes on a `{type(own).__name__}`, and")
@@ -195,6 +222,10 @@ class _Trace:
         return self.out(
             rule(self.c, *map(self.into, operands), **{k: self.into(x) for k, x in named.items()})
         )
+
+
+def _is_made_by_a_trace(function: FunctionType) -> bool:
+    return not function.__globals__.get("__builtins__", True)
 
 
 class Standing:
@@ -236,12 +267,18 @@ class Standing:
         if isinstance(held, Iterator) and held.once and isinstance(self._value, Reference):
             iteration.source(trace.c, self._value)  # The loop may stop early, so it is out of use.
         heap = dict(trace.c.heap)
-        for place, item in enumerate(items.items):
-            if not trace.decide(terms.less(terms.number(place), items.length)):
-                break
-            yield trace.out(item)
-            if any(trace.c.heap[k] != old for k, old in heap.items()):
-                trace.refuse("changes something within a loop, and")
+
+        def each() -> Yields[object]:
+            for place in count():
+                if any(trace.c.heap[k] != old for k, old in heap.items()):
+                    trace.refuse("changes something within a loop, and")
+                if place == len(items.items) or not trace.decide(
+                    terms.less(terms.number(place), items.length)
+                ):
+                    return
+                yield trace.out(items.items[place])
+
+        return each()
 
     def __getitem__(self, where: object) -> object:
         if not isinstance(where, slice):
@@ -265,9 +302,14 @@ class Standing:
 
 
 def _operator(op: object, *, swapped: bool) -> Callable[[Standing, object], object]:
-    return lambda own, other: _traces[-1].apply(
-        builtin_rules.RULES[op], *((other, own) if swapped else (own, other))
-    )
+    def method(own: Standing, other: object) -> object:
+        trace = _traces[-1]
+        # `a_list += x` would rebind where Python changes the list.
+        if swapped and type(other) is list and "=" in _operators(trace.real):
+            trace.refuse("may change a list of its own in place, and")
+        return trace.apply(builtin_rules.RULES[op], *((other, own) if swapped else (own, other)))
+
+    return method
 
 
 def _in_place(op: numbers.Operator) -> Callable[[Standing, object], object]:
@@ -289,10 +331,4 @@ for _op in (
     setattr(Standing, f"__{_name}__", _operator(_op, swapped=False))
     if _op in builtin_rules.BINARY:
         setattr(Standing, f"__i{_name}__", _in_place(_op))
-        if _op is not operator.add:  # `a_list += x` would rebind where Python changes the list.
-            setattr(Standing, f"__r{_name}__", _operator(_op, swapped=True))
-Standing.__radd__ = lambda own, other: (  # type: ignore[attr-defined]
-    _traces[-1].apply(builtin_rules.RULES[operator.add], other, own)
-    if type(other) is not list
-    else _traces[-1].refuse("adds to a list of its own, and")
-)
+        setattr(Standing, f"__r{_name}__", _operator(_op, swapped=True))

@@ -339,7 +339,8 @@ def with_parts(
             own = replace(number, term=term(number.term)) if isinstance(number, Number) else number
             return Agent(own, part(function, ""), replace(weight, term=term(weight.term)))
         case Row(items, kind, length):
-            return Row(tuple(part(x, f"[{k}]") for k, x in enumerate(items)), kind, term(length))
+            items, length = tuple(part(x, f"[{k}]") for k, x in enumerate(items)), term(length)
+            return Row(items, kind, length) if length.constant is None else row(items, kind, length)
         case Table(members, member, item, kind):
             members = places(term(members.args[1])) if is_places(members) else term(members)
             return Table(members, member, part(item, ""), kind)
