@@ -15,6 +15,7 @@ ORDER = (
     "round_robin",
     "asking_everything",
     "lower_bounds",
+    "beam_search",
     "weighted_halving",
     "weighted_picking",
 )
@@ -28,5 +29,5 @@ STATEMENTS = (
     *("theorem-4.5", "theorem-4.6"),
     *("theorem-5.1a", "theorem-5.1b", "theorem-5.2", "lemma-5.3", "theorem-5.4", "theorem-5.5"),
     "appendix-a",
-    *("round-robin", "weighted-halving", "weighted-picking"),
+    *("beam-search", "round-robin", "weighted-halving", "weighted-picking"),
 )

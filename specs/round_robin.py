@@ -1,4 +1,4 @@
-"""Round robin, which `verified allocate` uses for four additive agents or more."""
+"""Round robin, which `verified allocate` uses for a table of four agents or more."""
 
 from verified import EF1, Additive, claim, max_queries
 from verified.algorithms.round_robin import take_turns

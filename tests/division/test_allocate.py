@@ -1,4 +1,5 @@
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -133,3 +134,23 @@ def test_what_allocate_prints_can_be_audited_and_stays_text(cli, file, form):
     assert cli("audit", "plain.csv", file(f"a.{form}", printed), "--json").json["properties"][
         "EF1"
     ]["holds"]
+
+
+def test_many_additive_callables_get_the_beam_search_and_a_table_gets_it_on_request():
+    assert allocate([len] * 5, goods=10**12, additive=True).algorithm == "beam-search"
+    assert allocate([len] * 3, goods=50, additive=True).algorithm != "beam-search"
+    assert allocate([len] * 5, goods=50).algorithm == "envy-cycles"
+    rows = [[(good * agent) % 17 for good in range(90)] for agent in range(1, 5)]
+    assert allocate(rows).algorithm == "round-robin"
+    division = allocate(rows, algorithm="beam-search")
+    assert division.queries < 90
+    assert audit(rows, division)["EF1"].holds
+
+
+@pytest.mark.parametrize("power", [2, -1])
+def test_the_beam_search_blames_callables_that_are_not_additive(power):
+    def utility(bundle):
+        return Fraction(len(bundle) or 1) ** power * bool(bundle)
+
+    with pytest.raises(InputError, match=r"additive|monotone"):
+        allocate([utility] * 4, goods=1000, additive=True)

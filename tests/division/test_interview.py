@@ -60,3 +60,16 @@ def test_a_contradiction_is_explained_and_asked_again(cli, file):
     assert cli(*asking[:-1], "Ann,Cy").code == 2
     finished = cli(*asking, "--json", typed="3\n9\n1\n2\n")
     assert finished.json["allocation"] == {"Ann": ["sofa", "lamp"], "Bob": ["rug", "urn"]}
+
+
+def test_many_additive_people_are_asked_little_told_how_far_they_are_and_can_pause(tmp_path):
+    whole, tired, rested = People(4, 1400), People(4, 1400, patience=13), People(4, 1400)
+    bundles = whole.divide(tmp_path / "whole.json", additive=True)
+    assert has(EF1, additive_agents(*whole.rows), bundles)
+    assert whole.asked <= 60
+    assert whole.told[:2] == [f"{k} of roughly 38 questions are answered." for k in (0, 10)]
+    with pytest.raises(KeyboardInterrupt):
+        tired.divide(tmp_path / "answers.json", additive=True)
+    assert rested.divide(tmp_path / "answers.json", additive=True) == bundles
+    assert tired.asked + rested.asked == whole.asked
+    assert rested.told[1] == "13 of roughly 38 questions are answered."

@@ -25,7 +25,7 @@ def good_by_good(agents: Sequence[Agent], goods: Bundle) -> Allocation:
     """Theorem 5.1(1): EF1 for any number of monotone agents in nm queries."""
 
     def give(bundles: Allocation, good: int) -> Allocation:
-        bundles, unenvied = _without_cycles(agents, bundles)
+        bundles, unenvied = without_cycles(agents, bundles)
         return _replaced(bundles, unenvied, bundles[unenvied] + [good])
 
     def fair_so_far(bundles: Allocation, done: Bundle) -> bool:
@@ -44,7 +44,7 @@ def run_by_run(agents: Sequence[Agent], goods: Bundle) -> Allocation:
             ),
             decreases=lambda: _rises_left(agents, bundles, goods) - (rest.size == 0),
         )
-        bundles, unenvied = _without_cycles(agents, bundles)
+        bundles, unenvied = without_cycles(agents, bundles)
         count = _until_a_value_rises(agents, bundles[unenvied], rest)
         bundles = _replaced(bundles, unenvied, bundles[unenvied] + rest[:count])
         rest = rest[count:]
@@ -67,7 +67,7 @@ def _until_a_value_rises(agents: Sequence[Agent], bundle: Bundle, rest: Bundle) 
     return search(1, rest.size, rises)
 
 
-def _without_cycles(agents: Sequence[Agent], bundles: Allocation) -> tuple[Allocation, int]:
+def without_cycles(agents: Sequence[Agent], bundles: Allocation) -> tuple[Allocation, int]:
     """The bundles after trading along envy cycles until none is left, and an unenvied agent.
 
     Each agent who is still trading points at the best bundle that is still on offer, and the agents

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain, permutations
 from typing import Any
 
-from verified.division.methods import NASH, choose_method
+from verified.division.methods import NASH, Named, choose_method
 from verified.division.nash import max_nash_welfare
 from verified.division.programs import Rows, bundles_of, whole_rows
 from verified.division.waste import waste
@@ -74,6 +74,7 @@ def divide(
     count, notes = len(valuations.goods), list(valuations.notes)
     oracles = [Oracle(utility, count) for utility in valuations.utilities]
     rows, scale = whole_rows(valuations) if valuations.additive and valuations.known else ([], 1)
+    named: Named = {}
     if algorithm == NASH:
         owners, note = max_nash_welfare(_for_nash(valuations, rows, seconds), seconds)
         name, claim, queries, bundles = NASH, "", len(rows) * count, bundles_of(owners, len(rows))
@@ -83,11 +84,12 @@ def divide(
         shared = oracles[:1] if method.claim.identical else oracles
         agents = agents_with(shared, len(oracles), valuations.weights)
         try:
-            bundles = as_partition(method.run(agents, Bundle(range(count))), len(agents), count)
+            returned, named = method.run(agents, Bundle(range(count)))
+            bundles = as_partition(returned, len(agents), count)
         except (Broken, AssertionError, StopIteration):
             raise _blame(valuations, oracles, f"{method.name} gave no allocation") from None
         name, claim, queries = method.name, method.claim.id, sum(o.queries for o in oracles)
-    envies = tuple(_envies(valuations, rows, oracles, implied, bundles))
+    envies = tuple(_envies(valuations, rows, oracles, implied, bundles, named))
     if not valuations.known:
         _require_monotone(valuations, oracles)
     if rows and algorithm != NASH:
@@ -116,6 +118,7 @@ def _envies(
     oracles: list[Oracle],
     implied: Implied | None,
     bundles: Allocation,
+    named: Named,
 ) -> Iterator[Envy]:
     """Each envy, with the good that ends it. Raises if there is no such good."""
     held = {j: list(bundle) if rows else [] for j, bundle in enumerate(bundles) if bundle}
@@ -132,7 +135,8 @@ def _envies(
             else:
                 known = partial(implied, i) if implied and weights[i] <= weights[j] else None
                 ratio = Fraction(weights[i], weights[j])
-                ending = _ends_envy(oracles[i], known, bundles[i], bundles[j], ratio)
+                likely = partial(_likely_removals, oracles[i], bundles[j], named.get((i, j)))
+                ending = _ends_envy(oracles[i], known, likely, bundles[i], bundles[j], ratio)
             if ending is None:
                 problem = f"{name} envies {valuations.agents[j]} beyond one good"
                 raise _blame(valuations, oracles, problem)
@@ -140,19 +144,26 @@ def _envies(
 
 
 def _ends_envy(
-    oracle: Oracle, known: Callable[..., bool] | None, own: Bundle, other: Bundle, ratio: Fraction
+    oracle: Oracle,
+    known: Callable[..., bool] | None,
+    likely: Callable[[], Iterator[list[int]]],
+    own: Bundle,
+    other: Bundle,
+    ratio: Fraction,
 ) -> list[int] | None:
     """The good that has to go, if any does. Nobody is asked what her answers already show."""
-    for removed in _likely_removals(oracle, other) if known else ():
+    for removed in likely() if known else ():
         if known and known(own, other - removed):
             return removed
-    removals = chain(_likely_removals(oracle, other), ([good] for good in other))
+    removals = chain(likely(), ([good] for good in other))
     return next((each for each in removals if oracle(own) >= ratio * oracle(other - each)), None)
 
 
-def _likely_removals(oracle: Oracle, bundle: Bundle) -> Iterator[list[int]]:
-    """No good; then those beside a cut that was asked about."""
+def _likely_removals(oracle: Oracle, bundle: Bundle, named: int | None) -> Iterator[list[int]]:
+    """No good; then the one that the algorithm has named; then those beside a cut that it made."""
     yield []
+    if named is not None:
+        yield [named]
     runs = chain(bundle.key, *list(oracle.answers))
     near = (good for first, last in runs for good in (last, first, last + 1, first - 1))
     yield from ([good] for good in dict.fromkeys(near) if good in bundle)

@@ -9,6 +9,7 @@ from functools import partial
 
 from verified.division.confirming import Division, divide
 from verified.division.deduction import Deduction, FromAdditivity, FromMonotonicity, Said
+from verified.division.methods import NASH, choose_method
 from verified.files.access import PathLike, require_writable
 from verified.files.answers import Answer, load_answers, save_answers
 from verified.files.numbers import written
@@ -37,6 +38,7 @@ class Interview:
         self._ask, self._tell = ask, tell
         self._logic: Deduction = FromAdditivity() if question.additive else FromMonotonicity()
         self.answers: list[Answer] = []
+        self._usual: int | None = None
         for agent, bundle, value in load_answers(path, question):
             if value < 0 or not bundle or self._logic.against(self._said(agent), bundle, value):
                 raise InputError(f"{path}: answer {len(self.answers) + 1} contradicts the others")
@@ -46,15 +48,22 @@ class Interview:
         if self.answers:
             self._tell(f"Going on from {counted(len(self.answers), 'answer')} in {self._path}.")
         people = [partial(self._value, agent) for agent in range(len(self._question.agents))]
+        asked = replace(self._question, utilities=people)
+        self._usual = None if algorithm == NASH else choose_method(asked, algorithm).usual
+        self._tell_progress()
         while True:
             try:
-                division, bundles = divide(
-                    replace(self._question, utilities=people), algorithm, self._implied
-                )
+                division, bundles = divide(asked, algorithm, self._implied)
             except _Undone:
                 continue
             note = f"{counted(len(self.answers), 'question')} answered; see {self._path}"
             return replace(division, notes=(*division.notes, note)), bundles
+
+    def _tell_progress(self) -> None:
+        if self._usual:
+            done = len(self.answers)
+            expected = max(self._usual, done + done // 4)
+            self._tell(f"{done} of roughly {expected} questions are answered.")
 
     def _said(self, agent: int) -> Said:
         return [(bundle, value) for who, bundle, value in self.answers if who == agent]
@@ -80,6 +89,8 @@ class Interview:
             elif value is not None:
                 self.answers.append((agent, bundle, value))
                 save_answers(self._path, self._question, self.answers)
+                if len(self.answers) % 10 == 0:
+                    self._tell_progress()
         return value
 
     def _number(self, prompt: str) -> Fraction | None:

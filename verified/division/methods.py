@@ -9,7 +9,7 @@ from itertools import accumulate
 from math import lcm
 from typing import Any
 
-from verified.algorithms import envy_cycles, many_identical
+from verified.algorithms import beam_search, envy_cycles, many_identical, pieces
 from verified.model.bundle import Allocation, Bundle
 from verified.model.claims import Claim
 from verified.model.classes import LargerPreferred
@@ -36,8 +36,12 @@ NAMES = {
     "greedy-efx": "theorem-3.5-upper",
     "weighted-halving": "weighted-halving",
     "weighted-picking": "weighted-picking",
+    "beam-search": "beam-search",
 }
-NASH = "nash"
+NASH, _BEAM = "nash", "beam-search"
+
+Named = dict[tuple[int, int], int]
+"""For an envier and the agent she envies, a good whose removal ends that."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,9 @@ class Method:
     claim: Claim
     bound: int
     """The most queries that it can take on the valuations for which it was chosen."""
-    run: Callable[[Sequence[Agent], Bundle], Allocation]
+    run: Callable[[Sequence[Agent], Bundle], tuple[Allocation, Named]]
+    usual: int | None = None
+    """How many it tends to take, if that is far fewer."""
 
 
 def choose_method(valuations: Valuations, name: str | None) -> Method:
@@ -54,7 +60,9 @@ def choose_method(valuations: Valuations, name: str | None) -> Method:
         if valuations.weighted:
             two = len(valuations.agents) == 2
             return choose_method(valuations, "weighted-halving" if two else "weighted-picking")
-        plain = (each for each in NAMES if not _claim(each).weighted)
+        if valuations.additive and not valuations.known and len(valuations.agents) > 3:
+            return _method(_BEAM, valuations)
+        plain = (each for each in NAMES if not _claim(each).weighted and each != _BEAM)
         fitting = (_method(each, valuations) for each in plain if not _misfit(each, valuations))
         return min(fitting, key=lambda method: method.bound)
     short = {claim: each for each, claim in NAMES.items()}.get(name, name)
@@ -110,17 +118,24 @@ def _method(name: str, valuations: Valuations) -> Method:
     if name == "level-blocks":
         scale, top = _whole_numbers(valuations.utilities[0], m)
 
-        def in_whole_numbers(agents: Sequence[Agent], goods: Bundle) -> Allocation:
+        def in_whole_numbers(agents: Sequence[Agent], goods: Bundle) -> tuple[Allocation, Named]:
             scaled = Agent(lambda part: agents[0].value(part) * scale)
-            return many_identical.blocks_by_search([scaled] * n, goods, top)
+            return many_identical.blocks_by_search([scaled] * n, goods, top), {}
 
         return Method(name, claim, many_identical.most_queries(m, n, top), in_whole_numbers)
     bound = claim.query_bound(m, n) or 0
+    if name == _BEAM:
+        return Method(name, claim, bound, _with_the_envies, beam_search.usual_queries(m, n))
     if name == "envy-cycles-by-runs":
         # Each round gives out a good, so utilities act as if they took m + 1 values at most.
         tops = [_whole_numbers(each, m)[1] for each in valuations.utilities if valuations.known]
         bound = envy_cycles.most_queries_by_runs(m, n, min(max(tops, default=m), m) + 1)
-    return Method(name, claim, bound, lambda agents, goods: claim.run(agents, goods, ()))
+    return Method(name, claim, bound, lambda agents, goods: (claim.run(agents, goods, ()), {}))
+
+
+def _with_the_envies(agents: Sequence[Agent], goods: Bundle) -> tuple[Allocation, Named]:
+    shares = beam_search.certain_shares(agents, goods)
+    return pieces.allocation_of(shares), pieces.goods_that_end_envy(agents, shares)
 
 
 def _whole_numbers(utility: Any, goods: int) -> tuple[int, int]:
