@@ -68,6 +68,11 @@ def clusters(dice, n, m):
     return [row[:m]] * n
 
 
+def slopes(dice, n, m):
+    """Values are linear along the line, each agent's a little steeper than the last one's."""
+    return [[i * (2 * good + 1) + (n - i) * m for good in range(m)] for i in range(n)]
+
+
 def unlisted(seed, m):
     """Like `uniform`, for more goods than can be listed: each half gets its share, with noise."""
 

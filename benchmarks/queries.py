@@ -25,6 +25,7 @@ FAMILIES = {
     "few valued goods": families.few_valued_goods,
     "many scales": families.many_scales,
     "clusters": families.clusters,
+    "slopes": families.slopes,
 }
 SIZES = [(4, 20), (4, 100), (4, 1400), (4, 100_000), (6, 10_000), (10, 10_000)]
 TABLES = 5
@@ -88,7 +89,7 @@ def plot(counts):
         whole = f"M{x(2)} {y(100 * n)}L{x(5 - log10(n)):.1f} {y(10**5)}"
         parts.append(f'<path d="{whole}" stroke="{colour}" stroke-dasharray="5 4"/>')
     parts.append(text(x(4.4), 62, "the whole table, nm", "start"))
-    parts.append(text(x(8), y(1500), "the beam search"))
+    parts.append(text(x(8), y(2500), "the beam search"))
     head = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 380" width="640"'
     return "\n".join([f'{head} font-family="sans-serif" font-size="13">', *parts, "</svg>\n"])
 

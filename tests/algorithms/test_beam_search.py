@@ -232,3 +232,10 @@ def test_broken_twins_are_refuted(engine, monkeypatch):
     assert verified.check(thrifty, **scope).verdict == "refuted"
     monkeypatch.setattr(beam_search, "is_certainly_ef1", trusting_whole_pieces)
     assert verified.check(CLAIM, **scope).verdict == "refuted"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_aimed_cuts_do_not_stall(seed):
+    oracles = [Oracle(FAMILY["unlisted"](f"{seed} {i}", 10**11), 10**11) for i in range(6)]
+    certain_shares([*map(Agent, oracles)], Bundle(range(10**11)))
+    assert sum(each.queries for each in oracles) <= 2 * beam_search.usual_queries(10**11, 6)

@@ -1,6 +1,6 @@
 """A local search for a good fit of the pieces, and the cut that would improve it most.
 
-It only suggests. It works on whole numbers, with each agent's total scaled to one sum.
+It only suggests. So it rounds, with each agent's total scaled to one sum.
 """
 
 from collections.abc import Sequence
@@ -26,6 +26,7 @@ class Fit:
         self._values = self._averages = np.zeros((n, n), np.int64)
         self._owners, self._dice = np.arange(n), Random(0)
         self._is_rough: set[Piece] = set()
+        self._costs, self._power = [np.inf], 1
         self._add(whole, 0)
 
     @property
@@ -80,21 +81,21 @@ class Fit:
         np.maximum.at(second, owners, np.where(is_best, 0, self._averages))
         return worth, best, second
 
-    def _descend(self, owners: Any) -> tuple[Any, int]:
-        """A local optimum, and the sum of the envies beyond the best average of a piece.
+    def _descend(self, owners: Any) -> tuple[Any, float]:
+        """A local optimum, and its cost: that of the envies beyond the best average of a piece.
 
-        A swap lowers that sum and a rotation does not raise it, so this ends.
+        A swap lowers the cost and a rotation does not raise it, so this ends.
         """
         owners = self._rotated(owners)
         while True:
             worth, best, _ = bundles = self._bundles(owners)
-            excess = np.maximum(worth - best - worth.diagonal(), 0)
+            excess = self._cost(worth - best - worth.diagonal())
             if not excess.any():
                 return owners, 0
             ones, others = self._swaps(owners, excess)
             after = self._excess_after(owners, ones, others, bundles)
-            if after.min() >= excess.sum():
-                return owners, int(excess.sum())
+            if after.min() >= 0.999 * excess.sum():
+                return owners, float(excess.sum())
             swap = np.array([ones[after.argmin()], others[after.argmin()]])
             owners[swap] = np.where(swap < self._n, swap, owners[swap[::-1]])
             owners = self._rotated(owners)
@@ -111,7 +112,7 @@ class Fit:
     def _excess_after(self, owners: Any, ones: Any, others: Any, bundles: tuple[Any, ...]) -> Any:
         """A swap changes the envy towards two bundles, and that of their two owners."""
         (worth, best, second), values, averages = bundles, self._values, self._averages
-        excess, swap = np.maximum(worth - best - worth.diagonal(), 0), np.arange(len(ones))
+        excess, swap = self._cost(worth - best - worth.diagonal()), np.arange(len(ones))
         best_without = np.where(averages == best[owners], second[owners], best[owners])
         own, after, shown = np.tile(worth.diagonal(), (len(ones), 1)), excess.sum(), []
         for out, into in ((ones, others), (others, ones)):
@@ -119,41 +120,64 @@ class Fit:
             own[swap, owners[out]] = new[swap, owners[out]]
             shown.append(new - np.maximum(best_without[out], averages[into]))
         for agent, new in zip((owners[ones], owners[others]), shown, strict=True):
-            after = after + np.maximum(new - own, 0).sum(1) - excess.sum(1)[agent]
-            hers = np.maximum((worth - best).T[agent] - own[swap, agent, None], 0) - excess.T[agent]
+            after = after + self._cost(new - own).sum(1) - excess.sum(1)[agent]
+            hers = self._cost((worth - best).T[agent] - own[swap, agent, None]) - excess.T[agent]
             after += hers.sum(1) - hers[swap, owners[ones]] - hers[swap, owners[others]]
         return after
+
+    def _cost(self, excess: Any) -> Any:
+        return np.maximum(excess, 0).astype(float) ** self._power
 
     def _rotated(self, owners: Any) -> Any:
         takes, _ = rotation(self._bundles(owners)[0].tolist())
         return np.concatenate([owners[: self._n], np.argsort(takes)[owners[self._n :]]])
 
     def best_cut(self) -> tuple[Piece, int] | None:
-        """In the most envied bundle, a slice that is worth what the envier should get from it."""
-        n, owners = self._n, self._owners
-        worth, best, _ = self._bundles(owners)
+        """The plain choice while that makes progress, then steepest descent, and then none."""
+        n, (worth, best, _) = self._n, self._bundles(self._owners)
         excess = worth - best - worth.diagonal()
+        rows = n + np.flatnonzero([each.goods.size > 1 for each in self._pieces])
+        wanted = self._slice_for_the_envier(rows, excess, worth - worth.diagonal())
+        if wanted and self._pieces[wanted[0] - n] not in self._is_rough:
+            self._costs.append(cost := np.maximum(excess, 0).sum(dtype=float))
+            if cost > 0.5 * self._costs[-2 * n :][0]:
+                return None
+            if cost > 0.9 * self._costs[-2]:
+                # Squares have no corner at 0, at which moves of one piece would stick.
+                self._power = 2
+                wanted = self._steepest_slice(rows, excess)
+        if wanted is None:
+            return None
+        piece = self._pieces[wanted[0] - n]
+        part = 0.5 if piece in self._is_rough else wanted[1]
+        return piece, min(max(round(part * piece.goods.size), 1), piece.goods.size - 1)
+
+    def _slice_for_the_envier(self, rows: Any, excess: Any, envy: Any) -> tuple[int, float] | None:
+        """In the most envied bundle, a slice that is worth what the envier should get from it."""
         for place in np.argsort(-excess, axis=None, kind="stable"):
-            envied, envier = divmod(int(place), n)
-            rows = [
-                k
-                for k in np.flatnonzero(owners == envied)[1:]
-                if self._pieces[k - n].goods.size > 1
-            ]
-            if excess[envied, envier] <= 0 or not rows:
-                continue
-            value = {self._pieces[k - n]: int(self._values[k, envier]) for k in rows}
-            envy = int(worth[envied, envier] - worth[envier, envier])
-            # Half would just end her envy. A little more does better, for few cuts are exact.
-            wanted = envy * 2 // 3
-            large = [each for each in value if value[each] > wanted]
-            piece = (
-                min(large, key=value.__getitem__) if large else max(value, key=value.__getitem__)
-            )
-            size = piece.goods.size
-            if piece in self._is_rough or not large:
-                return piece, size // 2
-            return piece, min(
-                max((2 * wanted * size + value[piece]) // (2 * value[piece]), 1), size - 1
-            )
+            envied, envier = divmod(int(place), self._n)
+            values = {k: self._values[k, envier] for k in rows[self._owners[rows] == envied]}
+            if excess[envied, envier] > 0 and values:
+                # Half would just end her envy. A little more does better, for few cuts are exact.
+                wanted = envy[envied, envier] * 2 // 3
+                if large := [k for k in values if values[k] > wanted]:
+                    row = min(large, key=values.__getitem__)
+                    return row, wanted / values[row]
+                return max(values, key=values.__getitem__), 0.5
         return None
+
+    def _steepest_slice(self, rows: Any, excess: Any) -> tuple[int, float]:
+        """The slice whose move lowers the cost most, if values are spread evenly within pieces."""
+        n, each = self._n, np.arange(len(rows))
+        values, slope = self._values[rows].astype(float), np.maximum(excess, 0).astype(float)
+        slope -= np.diag(slope.sum(0))
+        change = np.zeros((len(rows), n, n))
+        change[each, (values @ slope.T).argmin(1)] += values
+        change[each, self._owners[rows]] -= values
+        change -= change.diagonal(0, 1, 2)[:, None, :].copy()
+        parts = np.minimum(
+            np.outer(2 ** np.arange(-5, 1.5, 0.5), excess.max() / (values.max(1) + 1)), 0.8
+        )
+        costs = [self._cost(excess + part[:, None, None] * change).sum((1, 2)) for part in parts]
+        step, k = np.unravel_index(np.argmin(costs), parts.shape)
+        return rows[k], 1.2 * parts[step, k]
