@@ -24,6 +24,7 @@ benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python benchmarks/compare.py
 	$(BIN)/python benchmarks/rivals.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/finite.py
 	$(BIN)/python benchmarks/queries.py
 
 $(VENV)/.has-%: pyproject.toml

@@ -1,3 +1,4 @@
+from . import notions as notions
 from .api.adapters import from_fairpyx as from_fairpyx
 from .api.allocating import allocate as allocate, audit as audit
 from .api.certificates import recheck as recheck
@@ -28,6 +29,9 @@ from .model.axiomatic_classes import (
     Mixed as Mixed,
     Subadditive as Subadditive,
     Submodular as Submodular,
+    Superadditive as Superadditive,
+    Supermodular as Supermodular,
+    Ternary as Ternary,
     TwoValued as TwoValued,
     UnitDemand as UnitDemand,
 )
@@ -100,6 +104,7 @@ from .model.properties import (
     Outcome as Outcome,
     Property as Property,
     max_blocks as max_blocks,
+    max_comparisons as max_comparisons,
     max_queries as max_queries,
     partitions as partitions,
 )

@@ -81,7 +81,7 @@ def test_differences_below_the_solvers_tolerance():
 
 
 def test_without_the_exact_pass_the_promise_is_withdrawn(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_STEPS", 0)
+    monkeypatch.setattr("verified.model.branching.MOST_STEPS", 0)
     division = v.allocate(ESTATE, algorithm="nash")
     assert division.notes[-1].endswith("NOT confirmed to be Pareto optimal")
     finding = v.audit(ESTATE, division)["Pareto optimal"]
@@ -89,7 +89,7 @@ def test_without_the_exact_pass_the_promise_is_withdrawn(monkeypatch):
 
 
 def test_a_program_that_presolving_calls_infeasible(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_STEPS", 0)
+    monkeypatch.setattr("verified.model.branching.MOST_STEPS", 0)
     rows = ["0211241404", "3110320331", "2401400302"]
     found = v.audit([list(map(int, row)) for row in rows], [[6, 9], [0, 5, 8], [1, 2, 3, 4, 7]])
     assert found["Pareto optimal"].holds is False

@@ -7,7 +7,7 @@ import pytest
 
 import verified as v
 from tests.helpers import additive_agents
-from verified.division import exact as search, nash
+from verified.division import nash
 
 
 def table(seed, agents=3, goods=6):
@@ -29,7 +29,7 @@ def test_the_solver_finds_what_trying_everything_finds(seed, monkeypatch):
     exact = v.allocate(rows, algorithm="nash")
     monkeypatch.setattr(nash, "MOST_TRIED", 0)
     searched = v.allocate(rows, algorithm="nash")
-    monkeypatch.setattr(search, "MOST_STEPS", 0)
+    monkeypatch.setattr("verified.model.branching.MOST_STEPS", 0)
     solved = v.allocate(rows, algorithm="nash")
     assert "exactly" in exact.notes[-1] and "tolerance" in solved.notes[-1]
     assert welfare(rows, solved) == welfare(rows, searched) == welfare(rows, exact)
@@ -39,7 +39,7 @@ def test_the_solver_finds_what_trying_everything_finds(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_without_the_solver_it_is_still_ef1_and_says_so(seed, monkeypatch):
     monkeypatch.setattr(nash, "MOST_VARIABLES", 0)
-    monkeypatch.setattr(search, "MOST_STEPS", 0)
+    monkeypatch.setattr("verified.model.branching.MOST_STEPS", 0)
     rows = table(seed, 2 + seed % 7, 25)
     division = v.allocate(rows, algorithm="nash")
     assert "may NOT" in division.notes[-1]
@@ -62,7 +62,7 @@ def test_the_solver_audits_as_trying_everything_does(seed, monkeypatch):
     if seed % 4 == 3:
         division = [range(4), [4], [5]]
     exact = v.audit(rows, division)
-    monkeypatch.setattr(search, "MOST_STEPS", 0)
+    monkeypatch.setattr("verified.model.branching.MOST_STEPS", 0)
     assert {k: f.holds for k, f in v.audit(rows, division).items()} == {
         k: f.holds for k, f in exact.items()
     }

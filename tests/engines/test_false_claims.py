@@ -324,7 +324,7 @@ def test_a_connective_raises_only_where_it_would_on_numbers():
     [
         (v.EFX, v.Chores, "EFXChores"),
         (v.EF1, v.Chores, "EF1Chores"),
-        (v.PROP1, v.Chores, "PROP"),
+        (v.PROP1, v.Chores, "notions.PROP1"),
         (v.EFk(2), v.Chores, "EF1Chores"),
         (v.approximate_EFX(0.5), v.Unrestricted, "EFXChores"),
         (v.approximate_MMS(0.5), v.Chores, "MMS"),

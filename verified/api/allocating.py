@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from verified.division.auditing import Finding, findings
+from verified.division.auditing import Finding, findings, of_notions
 from verified.division.confirming import SECONDS, Division, divide
 from verified.files.allocations import allocation_from, read_allocation, with_stored_entitlements
 from verified.files.named_values import checked_value, entitled, table_from
@@ -59,17 +59,23 @@ def audit(
     agents_in: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    notions: str | Sequence[str] = (),
     **reading: Any,
 ) -> dict[str, Finding]:
-    """For each fairness property, whether the allocation has it. Either argument may be a file."""
+    """For each fairness property, whether the allocation has it. Either argument may be a file.
+
+    With `notions`, the properties are those of `verified.notions` that it names.
+    """
+    names = [notions] if isinstance(notions, str) else notions
+    judge = partial(of_notions, names=names) if names else findings
     table = table_from(valuations, Reading(agents_in, decimal, encoding, signed=True, **reading))
     if isinstance(allocation, str | os.PathLike):
-        return findings(*read_allocation(allocation, table))
+        return judge(*read_allocation(allocation, table))
     if isinstance(allocation, Division):
         stored, allocation = allocation.entitlements, allocation.allocation
         if stored:
             table = with_stored_entitlements(table, dict(zip(allocation, stored, strict=True)))
-    return findings(table, allocation_from(allocation, table))
+    return judge(table, allocation_from(allocation, table))
 
 
 def _oracles(people: Mapping[Hashable, Any], goods: Any, additive: bool) -> Valuations:

@@ -23,7 +23,7 @@ from verified.running import plans
 from verified.running.catalogue import listings
 from verified.running.evidence import Evidence
 from verified.running.execution import Means, execute
-from verified.running.following_up import followed_up
+from verified.running.following_up import with_a_search
 from verified.running.hints import with_hints
 from verified.running.jobs import REPLAY, Job
 from verified.running.loading import Target, find, find_one
@@ -85,9 +85,11 @@ def check(
     if reading:
         raise TypeError(f"check() takes {next(iter(reading))!r} only with `on`, if at all")
     plan = [plans.check_plan(each, engine, goods, agents, levels, seed) for each in find(claims)]
-    by_default = engine is None and levels is None
-    follow_up = partial(followed_up, plan, means=means, further=goods is None)
-    return _report(plan, means, evidence, follow_up=follow_up if by_default else None)
+    if engine is not None or levels is not None:
+        return _report(plan, means, evidence)
+    if certificate is None:
+        plan = [list(map(plans.by_the_class, series)) for series in plan]
+    return _report(plan, means, evidence, run=partial(with_a_search, further=goods is None))
 
 
 def prove(
@@ -175,16 +177,14 @@ def _report(
     means: Means,
     evidence: Evidence,
     expected: Mapping[str, Verdict] | None = None,
-    follow_up: Callable[[list[Result]], tuple[list[Result], bool]] | None = None,
+    run: Callable[[Sequence[Series], Means], tuple[list[Result], list[str], bool]] = execute,
 ) -> Report:
     jobs = [job for series in plan for job in series]
     found = {job.found.claim.id: job.found for job in jobs}
     evidence.require_possible(jobs)
     plan = [[replace(job, evidence=evidence.wanted_of(job)) for job in series] for series in plan]
     start = time.monotonic()
-    results, notes, interrupted = execute(plan, means)
-    if follow_up is not None and not interrupted:
-        results, interrupted = follow_up(results)
+    results, notes, interrupted = run(plan, means)
     problem = None
     try:
         if not interrupted:

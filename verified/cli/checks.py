@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -64,15 +65,9 @@ def check(
     claims: options.Claims,
     goods: options.Goods = None,
     agents: options.Agents = None,
-    engine: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="symbolic (default), merged, encoding, exhaustive, random, adversary.",
-        ),
-    ] = None,
+    engine: options.Engine = None,
     levels: options.Levels = None,
-    seed: Annotated[int, Option(metavar="N", help="For the random engine.")] = 0,
+    seed: options.Seed = 0,
     timeout: options.Timeout = 600,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -154,6 +149,72 @@ def prove(
             smtlib=smtlib,
             cross_check=cross_check,
             progress=progress,
+        )
+    )
+
+
+def implies(
+    premise: Annotated[str, Argument(metavar="A", help="Such as EFX, APS+PROPx or MMS|PMMS.")],
+    conclusion: Annotated[str, Argument(metavar="B")],
+    utilities: Annotated[
+        str, Option(metavar="CLASS", help="additive, chores, mixed, submodular+binary, ...")
+    ] = "additive",
+    agents: Annotated[
+        str, Option(metavar="N|A..B|any", help="The numbers of agents; `any` goes with --prove.")
+    ] = "2..3",
+    goods: options.Goods = None,
+    weighted: Annotated[bool, Option("--weighted", help="For all entitlements.")] = False,
+    identical: Annotated[bool, Option("--identical", help="For identical agents.")] = False,
+    prove: Annotated[bool, Option("--prove", help="For every number of goods.")] = False,
+    engine: options.Engine = None,
+    levels: options.Levels = None,
+    seed: options.Seed = 0,
+    timeout: options.Timeout = 600,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    journal: options.Journal = None,
+    json: options.Json = False,
+    save: options.Save = None,
+    report: options.Reports = None,
+    smtlib: options.Smtlib = None,
+    cross_check: options.CrossCheck = False,
+) -> None:
+    """Say whether every allocation that has one fairness notion has another."""
+    from verified.cli.outputs import Outputs
+    from verified.model.implications import implication, up_to_symmetry
+    from verified.model.names import class_named
+
+    if prove and any(each is not None for each in (goods, engine, levels, scheduler, journal)):
+        raise verified.InputError("--prove is for every m, so it takes no sizes, engine or journal")
+    if agents == "any" and not prove:
+        raise verified.InputError("--agents any goes with --prove")
+    counts = numbers("--agents", "2..3" if agents == "any" else agents)
+    assert counts is not None
+    stated = implication(
+        premise,
+        conclusion,
+        utilities=class_named(utilities),
+        agents=counts,
+        weighted=weighted,
+        identical=identical,
+    )
+    if prove:
+        run = partial(verified.prove, stated, agents=agents if agents == "any" else None)
+    else:
+        sizes = numbers("--goods", goods)
+        run = partial(
+            verified.check,
+            up_to_symmetry(stated),
+            goods=sizes,
+            engine=engine,
+            levels=levels,
+            seed=seed,
+            scheduler=scheduler,
+            journal=journal,
+        )
+    Outputs(json, save=save, reports=report, journal=journal).run(
+        lambda progress: run(
+            timeout=timeout, jobs=jobs, smtlib=smtlib, cross_check=cross_check, progress=progress
         )
     )
 

@@ -20,6 +20,11 @@ Claims = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Goods = Annotated[str | None, _text("--goods", "M|A..B", "The numbers of goods.")]
 Agents = Annotated[str | None, _text("--agents", "N|A..B", "The numbers of agents.")]
+Engine = Annotated[
+    str | None,
+    _text("--engine", "NAME", "symbolic, merged, encoding, exhaustive, random, adversary."),
+]
+Seed = Annotated[int, Option(metavar="N", help="For the random engine and the search.")]
 Levels = Annotated[int | None, _text("--levels", "K", "Use the values 0..K-1.")]
 Utilities = Annotated[str, Option(metavar="CLASS", help="monotone, additive, binary, ...")]
 Timeout = Annotated[float, Option(metavar="S", help="Seconds for each claim.")]

@@ -98,16 +98,22 @@ def audit(
     no_names: options.NoNames = False,
     quantity: options.Quantity = None,
     entitlements: options.Entitlements = None,
+    notions: Annotated[
+        str | None, Option(metavar="A,B|all", help="Report these general notions instead.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Say which fairness properties an allocation has."""
-    from verified.division.auditing import findings, notes_on
+    from verified.division.auditing import findings, notes_on, of_notions
     from verified.files.allocations import read_allocation
     from verified.files.named_values import table_from
 
     table = table_from(file, Reading(**options.reading(locals()), signed=True))
     valuations, bundles = read_allocation(allocation, table)
-    found, notes = findings(valuations, bundles), [*valuations.notes, *notes_on(valuations)]
+    if notions is None:
+        found, notes = findings(valuations, bundles), [*valuations.notes, *notes_on(valuations)]
+    else:
+        found, notes = of_notions(valuations, bundles, notions.split(",")), list(valuations.notes)
     if json:
         properties = {name: vars(each) for name, each in found.items()}
         print_json({"format": 1, "properties": properties, "notes": notes})

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from verified.division import exact, programs
@@ -24,12 +25,18 @@ from verified.division.programs import (
     whole_rows,
     worth,
 )
+from verified.engines import concrete
 from verified.model.allocations import all_allocations
+from verified.model.branching import TooLarge
 from verified.model.bundle import Allocation, Bundle
 from verified.model.classes import Monotone
 from verified.model.errors import Undecided
 from verified.model.named_values import Valuations, decimal_text
-from verified.processes import GRACE, each_apart
+from verified.model.names import notion_named
+from verified.model.notions import BY_NAME
+from verified.model.properties import Outcome, Property
+from verified.model.results import Instance
+from verified.processes import GRACE, apart, each_apart
 
 _SECONDS = 20.0
 
@@ -66,6 +73,34 @@ def _sign(valuations: Valuations) -> int:
         if each
     }
     return 1 if False not in rising else 0 if True in rising else -1
+
+
+def of_notions(
+    valuations: Valuations, bundles: Allocation, names: Sequence[str]
+) -> dict[str, Finding]:
+    """By the general definitions, which heed the entitlements. `all` stands for all of them."""
+    named = (BY_NAME.values() if each.lower() == "all" else [notion_named(each)] for each in names)
+    wanted = {each.name: each for some in named for each in some}
+    return {name: _finding(valuations, bundles, each) for name, each in wanted.items()}
+
+
+def _finding(valuations: Valuations, bundles: Allocation, notion: Property) -> Finding:
+    count, weights = len(valuations.agents), tuple(valuations.weights)
+    utilities: Any = tuple(valuations.utilities)
+    agents = concrete.agents_of(Instance(count, len(valuations.goods), utilities, weights=weights))
+    fair_to, outcome = notion._fair_to, Outcome(bundles)
+    assert fair_to is not None
+    wronged = (
+        i for i in range(count) if not concrete.evaluate(partial(fair_to, i, agents, outcome))
+    )
+    try:
+        i = apart(lambda: next(wronged, -1), _SECONDS)
+    except Undecided as reason:
+        return Finding(None, str(reason))
+    if i < 0:
+        return Finding(True)
+    own = decimal_text(utilities[i](bundles[i]))
+    return Finding(False, f"it is not fair to {valuations.agents[i]}, who has {own}")
 
 
 def findings(valuations: Valuations, bundles: Allocation) -> dict[str, Finding]:
@@ -198,7 +233,7 @@ class _Audit:
             yield from all_allocations(self.goods, agents, ordered=ordered)
             return
         asked, deadline = questions(whole_rows(self.valuations)[0]), time.monotonic() + _SECONDS
-        with suppress(exact.TooLarge):
+        with suppress(TooLarge):
             while asked and time.monotonic() < deadline:
                 if (owners := exactly(*asked[0])) is not None:
                     yield bundles_of(owners, agents)

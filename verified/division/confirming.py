@@ -13,11 +13,11 @@ from verified.division.methods import NASH, Named, choose_method
 from verified.division.nash import max_nash_welfare
 from verified.division.programs import Rows, bundles_of, whole_rows
 from verified.division.waste import waste
-from verified.engines.partition import Broken, as_partition
+from verified.engines.partition import as_partition
 from verified.files.allocations import FORMAT
 from verified.files.fields import number_json
 from verified.model.bundle import Allocation, Bundle, from_runs
-from verified.model.errors import InputError, SuiteError
+from verified.model.errors import Broken, InputError, SuiteError
 from verified.model.named_values import Valuations, decimal_text
 from verified.model.oracle import Oracle, agents_with
 

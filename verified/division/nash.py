@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from verified.division import exact
 from verified.division.programs import MOST_TRIED, MOST_VARIABLES, Owners, Program, Rows, worth
+from verified.model.branching import TooLarge
 from verified.model.errors import Undecided
 from verified.processes import each_apart
 
@@ -79,13 +80,13 @@ def _improved(rows: Rows, found: _Found, seconds: float) -> Iterator[_Found]:
         elif time.monotonic() < deadline:
             how = f"{_UNSURE}: the solver gave up"
     yield _Found(best, how)
-    with suppress(exact.TooLarge):
+    with suppress(TooLarge):
         if served == len(rows):
             for better in exact.greater_products(rows, best):
                 best = better
             yield _Found(best, _EXACTLY)
             return
-    with suppress(exact.TooLarge):
+    with suppress(TooLarge):
         while wider := exact.improvement(rows, best := _without_strong_envy(rows, best)):
             best = wider
         yield _Found(best, how, True)

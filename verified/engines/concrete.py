@@ -12,12 +12,12 @@ from typing import Any
 from verified.engines import invariants
 from verified.engines.blaming import why_false
 from verified.engines.explaining import explain, formal_agents, formal_value
-from verified.engines.partition import ALWAYS, Broken, outcome_of
+from verified.engines.partition import ALWAYS, outcome_of
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle, from_runs
 from verified.model.claims import Claim
 from verified.model.conditions import as_term
 from verified.model.decimals import plain
-from verified.model.errors import InputError, Undecided
+from verified.model.errors import Broken, InputError, Undecided
 from verified.model.existence import SomeAllocation, wanted_by
 from verified.model.notation import counted, set_text
 from verified.model.observer import INVARIANT, Observer, current
@@ -47,12 +47,16 @@ class Trial:
 
 def agents_of(instance: Instance) -> list[Agent]:
     """Agents whose queries count for nothing, to judge an allocation with."""
-    oracles = [partial(_told, Oracle(utility, instance.goods)) for utility in instance.utilities]
-    return agents_with(oracles, instance.agents, list(map(plain, instance.weights)))
+    told = [partial(_told, Oracle(each, instance.goods), {}) for each in instance.utilities]
+    weights = list(map(plain, instance.weights))
+    return agents_with(told, instance.agents, weights, additive=instance.additive)
 
 
-def _told(oracle: Oracle, goods: Iterable[int]) -> Fraction:
-    return plain(oracle(goods))
+def _told(oracle: Oracle, known: dict[Runs, Fraction], goods: Iterable[int]) -> Fraction:
+    bundle = as_bundle(goods)
+    if (value := known.get(bundle.runs)) is None:
+        value = known[bundle.runs] = plain(oracle(bundle))
+    return value
 
 
 def meets_assumptions(claim: Claim, instance: Instance) -> bool:
@@ -110,7 +114,11 @@ def judge(
         if not evaluate(partial(each.holds, agents, outcome), notes):
             if isinstance(each, SomeAllocation):
                 return Broken(each.name, *(_why_each_fails(each, instance) if detailed else ()))
-            formal = partial(each.holds, formal_agents(instance), outcome)
+            formal = partial(
+                (each if each._explained_by is None else each._explained_by).holds,
+                formal_agents(instance),
+                outcome,
+            )
             return Broken(
                 each.name, *(explain(formal, instance) if detailed else ()), *_lines(notes)
             )
@@ -133,12 +141,12 @@ def run(
     if claim.parameters:
         claim = claim.at(instance.parameters)
         instance = replace(instance, parameters=claim.values)
-    watched = _ConcreteRun(claim, instance, detailed, dice)
+    watched = ConcreteRun(claim, instance, detailed, dice)
     allocation, broken = watched.execute(backwards)
     if watched.put_off or (allocation is not None and invariants.has_some(claim)):
         # A user's step could leave a value in a cache, so it is checked in a run of its own.
         repeated = replace(instance, choices=tuple(watched.made))
-        stepping = _ConcreteRun(claim, repeated, detailed, None, stepping=True)
+        stepping = ConcreteRun(claim, repeated, detailed, None, stepping=True)
         if (false_step := stepping.execute(backwards)[1]) is not None:
             allocation, broken, watched.notes = None, false_step, stepping.notes
     if broken is not None and broken.failed == ALWAYS and detailed:
@@ -180,7 +188,7 @@ def under_every_choice(claim: Claim, instance: Instance) -> Iterator[Trial]:
 
 def behaviour(claim: Claim, instance: Instance) -> tuple[Allocation | None, set[tuple[int, Runs]]]:
     """The allocation of a run, unjudged, and the function and the set of each query."""
-    watched = _ConcreteRun(claim.at(instance.parameters), instance, detailed=False)
+    watched = ConcreteRun(claim.at(instance.parameters), instance, detailed=False)
     allocation, _ = watched.execute()
     asked = {(f, key) for f, oracle in enumerate(watched.oracles) for key in oracle.answers}
     return allocation, asked
@@ -190,7 +198,8 @@ def confirm(claim: Claim, instance: Instance) -> Counterexample:
     """The counterexample that an engine suspects, if concrete runs bear it out."""
     if not in_scope(claim, instance):
         raise Undecided("the instance that was found is outside the claim when checked concretely")
-    first, second = run(claim, instance), run(claim, instance, detailed=False)
+    first = run(claim, instance)
+    second = run(claim, instance, detailed=False) if wanted_by(claim) is None else first
     if first.counterexample is None or second.counterexample is None:
         raise Undecided(f"{NOT_REPEATABLE}: a failure that was found does not recur concretely")
     if (first.allocation, first.queries) != (second.allocation, second.queries):
@@ -202,11 +211,10 @@ NOT_REPEATABLE = "the algorithm behaves differently when it is run again on the 
 
 
 def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[str]:
-    listed = list(existence.candidates(Bundle(range(instance.goods)), instance.agents))
-    if len(listed) > _MOST_EXPLAINED:
-        yield f"each of the {len(listed):,} allocations was tried, and fails"
+    if (count := existence.parts(instance.agents) ** instance.goods) > _MOST_EXPLAINED:
+        yield f"an exact search has ruled out each of the {count:,} allocations"
         return
-    for bundles in listed:
+    for bundles in existence.candidates(Bundle(range(instance.goods)), instance.agents):
         broken = judge(existence.wanted, instance, bundles)
         if broken is not None:
             yield f"{' | '.join(map(set_text, bundles.parts))} is not {broken.failed}"
@@ -214,7 +222,7 @@ def _why_each_fails(existence: SomeAllocation, instance: Instance) -> Iterator[s
 
 
 @dataclass(eq=False)
-class _ConcreteRun(Observer):
+class ConcreteRun(Observer):
     claim: Claim
     instance: Instance
     detailed: bool
@@ -239,8 +247,10 @@ class _ConcreteRun(Observer):
         instance, allocation = self.instance, None
         askers = [partial(self._ask, i) for i in range(instance.agents)]
         weights = list(map(plain, instance.weights))
-        agents = agents_with(askers, instance.agents, weights, backwards=backwards)
-        token = current.set(self)
+        agents = agents_with(
+            askers, instance.agents, weights, additive=instance.additive, backwards=backwards
+        )
+        token, self.run_in_hand = current.set(self), self
         try:
             returned = self.claim.run(agents, Bundle(range(instance.goods)), instance.designated)
             allocation = outcome_of(self.claim, returned, instance.agents, instance.goods)
@@ -258,6 +268,9 @@ class _ConcreteRun(Observer):
         if self.undecided is not None:
             raise self.undecided
         return (None, self.broken) if self.broken else (allocation, None)
+
+    def subject(self) -> tuple[Claim, Instance]:
+        return self.claim, replace(self.instance, choices=tuple(self.made[:1000]))
 
     def _ask(self, agent: int, goods: Iterable[int]) -> Fraction:
         return self.answer(agent, goods)

@@ -34,7 +34,9 @@ def formal_weights(instance: Instance) -> list[Any]:
 
 def formal_agents(instance: Instance) -> list[Agent]:
     functions = [partial(formal_value, agent) for agent in range(instance.agents)]
-    return agents_with(functions, instance.agents, formal_weights(instance))
+    return agents_with(
+        functions, instance.agents, formal_weights(instance), additive=instance.additive
+    )
 
 
 def explain(statement: Callable[[], Any], instance: Instance) -> tuple[str, ...]:

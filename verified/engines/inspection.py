@@ -123,6 +123,11 @@ def _uses(function: CodeType) -> list[tuple[str, int | None]]:
     return found
 
 
+def bindings_of(code: CodeType) -> list[str]:
+    """The global names that it reads."""
+    return [name for name, _ in _uses(code)]
+
+
 def builds_sets(*roots: object) -> bool:
     """Whether the code might make a set, whose order follows the hashes of its members."""
     return any(

@@ -7,22 +7,15 @@ from itertools import islice, pairwise
 from numbers import Number
 from typing import Any
 
-from verified.model.bundle import Allocation, Bundle
+from verified.model.bundle import Allocation, Bundle, as_bundle
 from verified.model.claims import Claim
 from verified.model.conditions import as_term
-from verified.model.errors import InputError
+from verified.model.errors import Broken, InputError
 from verified.model.notation import counted, set_text
 from verified.model.observer import current
 from verified.terms.language import Term, conjuncts, is_known
 
 ALWAYS = "always true"
-
-
-class Broken(BaseException):
-    """The run has broken its claim. No `Exception`, for the algorithm must not catch it."""
-
-    def __init__(self, failed: str, *explanation: str) -> None:
-        self.failed, self.explanation = failed, explanation
 
 
 def outcome_of(claim: Claim, returned: Any, agents: int, goods: int) -> Allocation:
@@ -87,7 +80,7 @@ def _bundle(goods: Any, agent: int, count: int) -> Bundle:
     listed = list(islice(goods, count + 1))
     if not all(hasattr(type(good), "__index__") for good in listed):
         raise Broken("partition", f"the bundle of agent {agent} holds something that is no good")
-    bundle = Bundle(listed)
+    bundle = as_bundle(listed)
     if bundle.size < len(listed):
         twice = next(good for place, good in enumerate(listed) if good in listed[:place])
         raise Broken("partition", f"good {twice} is given out twice, both times to agent {agent}")

@@ -1,26 +1,29 @@
 """Utility classes beyond the paper's, each defined as a user would define it."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 from verified.model.bundle import Bundle
 from verified.model.classes import Additive, Monotone, UtilityClass, subsets
-from verified.model.conditions import all_of, any_of
-from verified.model.oracle import Agent
+from verified.model.conditions import all_of, any_of, every_good
+from verified.model.oracle import Agent, is_additive
 
 
-def _submodular(agent: Agent, goods: Bundle) -> bool:
+def _modular(sign: int, agent: Agent, goods: Bundle) -> bool:
+    """Submodular if the sign is 1, and supermodular if it is -1. It is the same below."""
     u = agent.value
     return all_of(
-        u(part + [a]) + u(part + [b]) >= u(part + [a, b]) + u(part)
+        sign * (u(part + [a]) + u(part + [b]) - u(part + [a, b]) - u(part)) >= 0
         for part in subsets(goods)
         for a, b in combinations(goods - part, 2)
     )
 
 
-def _subadditive(agent: Agent, goods: Bundle) -> bool:
+def _additive(sign: int, agent: Agent, goods: Bundle) -> bool:
     u = agent.value
-    pairs = combinations(subsets(goods), 2)
-    return all_of(u(a) + u(b) >= u(a + b) for a, b in pairs if a and not a.mask & b.mask)
+    pairs = ((a, b) for a, b in combinations(subsets(goods), 2) if a and not a.mask & b.mask)
+    return all_of(sign * (u(a) + u(b) - u(a + b)) >= 0 for a, b in pairs)
 
 
 def _unit_demand(agent: Agent, goods: Bundle) -> bool:
@@ -34,10 +37,19 @@ def _budget_additive(agent: Agent, goods: Bundle) -> bool:
     return all_of(all_of([v <= total, any_of([v >= total, v >= u(goods)])]) for v, total in totals)
 
 
-def _unit_steps(agent: Agent, goods: Bundle) -> bool:
-    u = agent.value
-    gains = (u(part + [g]) - u(part) for part in subsets(goods) for g in goods - part)
-    return all_of(any_of([gain == 0, gain == 1]) for gain in gains)
+def _steps_among(allowed: tuple[int, ...], agent: Agent, goods: Bundle) -> bool:
+    """Whether each good adds one of these numbers to any set."""
+
+    def fits(part: Bundle, good: int) -> bool:
+        return any_of([agent.value(part + [good]) - agent.value(part) == x for x in allowed])
+
+    if is_additive(agent):
+        return every_good(goods, lambda good: fits(goods[:0], good))
+    return all_of(fits(part, good) for part in subsets(goods) for good in goods - part)
+
+
+def with_steps(utilities: UtilityClass, name: str, allowed: tuple[int, ...]) -> UtilityClass:
+    return replace(utilities.where(name, partial(_steps_among, allowed)), _has_unit_steps=True)
 
 
 def _two_values(agent: Agent, goods: Bundle) -> bool:
@@ -47,11 +59,14 @@ def _two_values(agent: Agent, goods: Bundle) -> bool:
     )
 
 
-Submodular = Monotone.where("submodular", _submodular)
-Subadditive = Monotone.where("subadditive", _subadditive)
+Submodular = Monotone.where("submodular", partial(_modular, 1))
+Supermodular = Monotone.where("supermodular", partial(_modular, -1))
+Subadditive = Monotone.where("subadditive", partial(_additive, 1))
+Superadditive = Monotone.where("superadditive", partial(_additive, -1))
 UnitDemand = Monotone.where("unit-demand", _unit_demand)
 BudgetAdditive = Monotone.where("budget-additive", _budget_additive)
-MatroidRank = Submodular.where("matroid-rank", _unit_steps)
+MatroidRank = with_steps(Submodular, "matroid-rank", (0, 1))
 TwoValued = Additive.where("two-valued", _two_values)
 Chores = UtilityClass("additive chores", additive=True, sign=-1)
 Mixed = UtilityClass("additive mixed", additive=True, sign=0)
+Ternary = with_steps(Mixed, "ternary", (-1, 0, 1))

@@ -139,7 +139,14 @@ def as_bundle(goods: Iterable[int]) -> Bundle:
         return goods
     if type(goods) is list and len(goods) == 1:
         return _single(operator.index(goods[0]))
+    if type(goods) in (list, tuple, set):
+        listed = tuple(goods)
+        if len(listed) <= 2 * _FEW_RUNS and {*map(type, listed)} <= {int}:
+            return _of_ints(listed)
     return Bundle(goods)
+
+
+_of_ints = lru_cache(_CACHED)(Bundle)
 
 
 def from_runs(runs: Iterable[Run]) -> Bundle:

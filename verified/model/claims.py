@@ -12,6 +12,7 @@ from typing import Any
 
 from verified.model.bundle import Bundle
 from verified.model.classes import UtilityClass, whole_number, with_limit
+from verified.model.comparisons import by_comparisons
 from verified.model.conditions import all_of
 from verified.model.errors import InputError
 from verified.model.observer import current
@@ -20,6 +21,7 @@ from verified.model.parameters import Parameter, Values, given, parameters_from
 from verified.model.primitives import Subroutine
 from verified.model.properties import (
     BlockBound,
+    ComparisonBound,
     Guarantee,
     Property,
     QueryBound,
@@ -55,6 +57,8 @@ class Claim:
     parameters: tuple[Parameter, ...] = ()
     values: Values = ()
     """What the parameters are in the functions and the class above."""
+    _usual_goods: range = field(default=range(6), kw_only=True, repr=False)
+    """The sizes of a check that names none."""
     stated_in: str = field(init=False, compare=False, repr=False, default_factory=caller_module)
     """The module that made this claim, as against those that import it."""
 
@@ -86,6 +90,12 @@ class Claim:
         return list(product(*own))
 
     def run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
+        if not self.comparison_bounds:
+            return self._run(agents, goods, designated)
+        most = min(each.at(goods.size, len(agents)) for each in self.comparison_bounds)
+        return by_comparisons(lambda asked: self._run(asked, goods, designated), agents, most)
+
+    def _run(self, agents: Sequence[Agent], goods: Bundle, designated: Sequence[int]) -> Any:
         read = current.get().read
         if isinstance(self.algorithm, Subroutine):
             return read(self.algorithm.function)(agents[0], goods, *designated)
@@ -133,7 +143,11 @@ class Claim:
 
     @property
     def query_bounds(self) -> tuple[QueryBound, ...]:
-        return tuple(each for each in self.ensures if isinstance(each, QueryBound))
+        return tuple(each for each in self.ensures if type(each) is QueryBound)
+
+    @property
+    def comparison_bounds(self) -> tuple[QueryBound, ...]:
+        return tuple(each for each in self.ensures if type(each) is ComparisonBound)
 
     def query_bound(self, goods: int, agents: int) -> int | None:
         return min((each.at(goods, agents) for each in self.query_bounds), default=None)

@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 
 from verified.model.bundle import Bundle, from_mask, goods_of
 from verified.model.conditions import all_of, as_term
+from verified.model.decimals import plain
 from verified.model.errors import InputError
 from verified.model.observer import current
 from verified.model.oracle import Agent, Oracle
@@ -37,6 +38,8 @@ class UtilityClass:
     axioms: tuple[Axiom, ...] = ()
     _limit: str | None = field(default=None, kw_only=True, compare=False, repr=False)
     """The parameter of a claim that sets `top` or `distinct`."""
+    _has_unit_steps: bool = field(default=False, kw_only=True, compare=False, repr=False)
+    """Whether the axioms say that a good adds -1, 0 or 1 to any set."""
 
     def where(self, name: str, axiom: Axiom) -> UtilityClass:
         """The functions of this class for which `axiom(agent, goods)` holds."""
@@ -80,7 +83,8 @@ class UtilityClass:
                 self.sign * (values[larger] - values[smaller]) >= 0
                 for smaller, larger in self.covering_pairs(goods)
             )
-        agent = Agent(Oracle(utility, goods))
+        oracle = Oracle(utility, goods)
+        agent = Agent(lambda part: plain(oracle(part)))
         return (
             shaped
             and (self.top is None or all(v.denominator == 1 and v <= self.top for v in values))

@@ -31,6 +31,19 @@ def _exactly(operation: Callable[..., Any]) -> Any:
     return method
 
 
+def _first_as_ints(name: str) -> Any:
+    """Most values are whole, and ints are many times faster."""
+    on_ints, on_fractions = getattr(int, name), getattr(Plain, name)
+
+    def method(self: Any, other: Any) -> Any:
+        if type(other) in (Plain, int) and self._denominator == 1 == other.denominator:
+            result = on_ints(self._numerator, other.numerator)
+            return plain(result) if type(result) is int else result
+        return on_fractions(self, other)
+
+    return method
+
+
 class Plain(Fraction):
     """
     >>> plain(Fraction(3)) * 0.1
@@ -48,6 +61,8 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "divmod"):
         setattr(Plain, _method, _exactly(getattr(Fraction, _method)))
 for _name in ("eq", "lt", "le", "gt", "ge", "neg", "pos", "abs", "pow"):
     setattr(Plain, f"__{_name}__", _exactly(getattr(Fraction, f"__{_name}__")))
+for _name in ("add", "radd", "sub", "rsub", "mul", "rmul", "eq", "lt", "le", "gt", "ge"):
+    setattr(Plain, f"__{_name}__", _first_as_ints(f"__{_name}__"))
 
 
 def plain(number: Fraction | int) -> Plain:

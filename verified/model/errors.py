@@ -20,5 +20,12 @@ class Undecided(BaseException):
     """
 
 
+class Broken(BaseException):
+    """The run has broken its claim. No `Exception`, for the algorithm must not catch it."""
+
+    def __init__(self, failed: str, *explanation: str) -> None:
+        self.failed, self.explanation = failed, explanation
+
+
 class Irrational(Undecided):
     """The solver's example has a value that is no fraction."""

@@ -11,8 +11,10 @@ from verified.model.claims import Assumption, Claim, claim
 from verified.model.classes import UtilityClass
 from verified.model.conditions import all_of, any_of
 from verified.model.errors import InputError
+from verified.model.observer import on_numbers
 from verified.model.oracle import Agent
 from verified.model.properties import Outcome, Property
+from verified.model.searching import some_allocation
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class SomeAllocation(Property):
     candidates: Callable[[Bundle, int], Iterator[Outcome]]
     """The allocations that count, for some goods and a number of agents."""
     group: tuple[int, ...]
+    parts: Callable[[int], int]
+    """Into how many the goods are cut, for a number of agents."""
 
 
 def satisfies(wanted: Iterable[Property], agents: Sequence[Agent], outcome: Outcome) -> bool:
@@ -56,15 +60,22 @@ def exists(
 
     if groups is not None and weighted:
         raise InputError("a group has no weight, so `groups` does not go with weighted=True")
+    for each in (x for x in wanted if groups is not None and not x._allows_groups):
+        raise InputError(f"{each.name} is not defined for agents who share bundles")
     group = () if groups is None else _group_of_each(groups, stated.agents)
 
+    def parts(count: int) -> int:
+        return (len(set(group)) or count) + partial
+
     def candidates(goods: Bundle, count: int) -> Iterator[Outcome]:
-        for parts in all_allocations(goods, (len(set(group)) or count) + partial):
-            outcome = Outcome([parts[k] for k in group or range(count)], goods)
+        for cut in all_allocations(goods, parts(count)):
+            outcome = Outcome([cut[k] for k in group or range(count)], goods)
             outcome.group = group
             yield outcome
 
     def somewhere(agents: Sequence[Agent], given: Outcome) -> bool:
+        if on_numbers() and not group:
+            return some_allocation(wanted, agents, given.goods, partial=partial) is not None
         listed = candidates(given.goods, len(agents))
         return any_of(satisfies(wanted, agents, each) for each in listed)
 
@@ -75,7 +86,7 @@ def exists(
         stated,
         id=id or f"exists-{'-'.join(name.replace(' and ', ' ').split())}",
         about=about or f"Some {some}",
-        ensures=(SomeAllocation(f"some {some}", somewhere, wanted, candidates, group),),
+        ensures=(SomeAllocation(f"some {some}", somewhere, wanted, candidates, group, parts),),
         weighted=weighted,
         partial=partial,
     )

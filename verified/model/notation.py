@@ -59,6 +59,10 @@ def value_text(value: object, depth: int = 6) -> str:
     return opening + ", ".join(parts + ["..."] * (len(value) > len(shown))) + closing
 
 
+def sets_text(sets: Sequence[Bundle], between: str = " ") -> str:
+    return between.join(map(set_text, sets))
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

@@ -27,10 +27,12 @@ _Option = TypeVar("_Option")
 class Observer:
     undecided: Undecided | None = None
     """Set by `give_up`. It stays set if the user's code swallows the exception."""
-    brief = explaining = False
+    brief = explaining = measuring = False
     hashed_an_agent = False
     notes: dict[str, str] | None = None
     """What a counterexample will show of this run, if anything."""
+    run_in_hand: object = None
+    """While an algorithm is running: something that is new for each run."""
     whole_values = False
     """Whether each unknown is one of a few whole numbers."""
 
@@ -57,10 +59,14 @@ class Observer:
         return judge()
 
     def chosen(self, option: _Option) -> _Option:
-        if self.notes is not None:
-            name = f"chosen at {caller_line()}"
+        if self.notes is not None and (line := caller_line()):
+            name = f"chosen at {line}"
             self.notes[name] = ", ".join(filter(None, [self.notes.get(name), value_text(option)]))
         return option
+
+    def subject(self) -> tuple[Any, Any]:
+        """The claim, and an instance on which a run goes as the one in hand has gone so far."""
+        self.give_up("there is no run")
 
     def case(self, name: str) -> None:
         pass
@@ -114,5 +120,5 @@ def as_it_is_run(function: _Function) -> _Function:
 
 
 def on_numbers() -> bool:
-    """Whether values are plain numbers, and no engine is watching."""
-    return type(current.get()) is Observer
+    """Whether values are plain numbers, and no engine is watching how they are compared."""
+    return type(current.get()) is Observer or current.get().measuring

@@ -21,7 +21,7 @@ ZERO, _ONE = Fraction(0), plain(1)
 class Agent:
     """Somebody who can be asked what a set of goods is worth to her."""
 
-    __slots__ = ("_is_given", "_rank", "value", "weight")
+    __slots__ = ("_additive", "_is_given", "_rank", "value", "weight")
 
     value: Callable[[Iterable[int]], Fraction]
     """Her exact value for a bundle, or for any iterable of goods."""
@@ -31,6 +31,11 @@ class Agent:
     def __init__(self, value: Callable[[Iterable[int]], Fraction], weight: Fraction = _ONE) -> None:
         self.value, self.weight = value, weight if isinstance(weight, Fraction) else exact(weight)
         self._rank, self._is_given = id(self) >> 4, False
+        self._additive: object = None
+
+    def prefers(self, one: Iterable[int], other: Iterable[int]) -> bool:
+        """A comparison query: whether the first set is worth at least as much to her."""
+        return self.value(one) >= self.value(other)
 
     def __hash__(self) -> int:
         current.get().hashed_an_agent = True
@@ -40,11 +45,17 @@ class Agent:
         return self
 
 
+def is_additive(agent: Agent) -> bool:
+    """Whether that is known of her. It may only spare work."""
+    return agent._additive is agent.value
+
+
 def agents_with(
     functions: Sequence[Callable[[Iterable[int]], Any]],
     count: int,
     weights: Sequence[Any] = (),
     *,
+    additive: bool = False,
     backwards: bool = False,
 ) -> list[Agent]:
     """New agents, with a function each or one for all. A set holds them in order, or backwards."""
@@ -53,6 +64,7 @@ def agents_with(
         agents.append(Agent(functions[index % len(functions)], *weights[index : index + 1]))
         agents[index]._rank = generation + (count - 1 - index if backwards else index)
         agents[index]._is_given = True
+        agents[index]._additive = agents[index].value if additive else None
     return agents
 
 

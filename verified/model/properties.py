@@ -71,6 +71,9 @@ class Outcome(tuple[Bundle, ...]):
         return reduce(operator.sub, self, self.goods)
 
 
+FairTo = Callable[[int, Sequence[Agent], Outcome], bool]
+
+
 class _NoTruth:
     """Of `A and B`, Python keeps only B, so the claim would say less than it seems to."""
 
@@ -95,6 +98,17 @@ class Property(_NoTruth):
     _with_weights: str | None = field(default=None, kw_only=True, repr=False)
     """If it ignores the agents' weights: what to use for those."""
 
+    _fair_to: FairTo | None = field(default=None, kw_only=True, repr=False)
+    """If it holds when it is fair to each agent: what that means."""
+    _bundles_seen: int | None = field(default=None, kw_only=True, repr=False)
+    """1 if her own bundle decides that, and 2 if it holds when it does within each pair."""
+    _is_anonymous: bool = field(default=False, kw_only=True, repr=False)
+    """Whether it is known to ignore the names of goods and of agents."""
+    _allows_groups: bool = field(default=True, kw_only=True, repr=False)
+    """Whether it means anything if agents share bundles."""
+    _explained_by: Property | None = field(default=None, kw_only=True, repr=False)
+    """One that fails whenever it does, and has the better explanation."""
+
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not callable(self.holds):
             raise InputError("a Property takes a name and a function of (agents, allocation)")
@@ -103,7 +117,27 @@ class Property(_NoTruth):
     @staticmethod
     def pairwise(name: str, content: Callable[[Agent, Bundle, Bundle], bool]) -> Property:
         """Every agent is `content(agent, own, other)` with the bundle of every other agent."""
-        return Property(name, partial(_of_each_pair, content))
+        fair_to = partial(_of_her_pairs, content)
+        return Property(name, partial(_of_each_pair, content), _fair_to=fair_to, _bundles_seen=2)
+
+    @staticmethod
+    def individual(name: str, fair_to: FairTo) -> Property:
+        """The allocation is `fair_to(i, agents, allocation)` for every agent i."""
+        return Property(name, partial(_of_each_agent, fair_to), _fair_to=fair_to)
+
+
+def _of_each_agent(fair_to: FairTo, agents: Sequence[Agent], bundles: Outcome) -> bool:
+    judged = as_it_is_run(fair_to)
+    return all_of(
+        labelled(f"agent {i} gets too little", judged(i, agents, bundles))
+        for i in range(len(agents))
+    )
+
+
+def _of_her_pairs(
+    content: Callable[..., bool], i: int, agents: Sequence[Agent], bundles: Outcome
+) -> bool:
+    return all_of(content(agents[i], bundles[i], bundles[j]) for j in range(len(agents)) if j != i)
 
 
 def _of_each_pair(content: Callable[..., bool], agents: Sequence[Agent], bundles: Outcome) -> bool:
@@ -121,6 +155,7 @@ def with_values(guarantee: Guarantee, values: Values, *, strict: bool) -> Guaran
         if isinstance(function, partial) and function.func in (
             with_a_list_of_its_own,
             _of_each_pair,
+            _of_each_agent,
         ):
             inner = of(function.args[0])
             return (
@@ -131,7 +166,7 @@ def with_values(guarantee: Guarantee, values: Values, *, strict: bool) -> Guaran
         return given(function, values, strict=strict)
 
     if isinstance(guarantee, QueryBound):
-        return QueryBound(of(guarantee.bound))
+        return type(guarantee)(of(guarantee.bound))
     if isinstance(guarantee, Property) and (holds := of(guarantee.holds)) is not guarantee.holds:
         guarantee = copy(guarantee)
         object.__setattr__(guarantee, "holds", holds)
@@ -150,8 +185,11 @@ def built_in(
     not_for_chores: str | None = None,
     not_for_goods: str | None = None,
     with_weights: str | None = f"{OWN_PROPERTY}, with `agent.weight`",
+    **facts: object,
 ) -> Property:
-    """Marks a new notion with what to use where it does not apply."""
+    """Marks a new notion with what to use where it does not apply, and with what is known of it."""
+    for name, value in {"is_anonymous": True, **facts}.items():
+        object.__setattr__(notion, f"_{name}", value)
     if otherwise := not_for_chores or not_for_goods:
         object.__setattr__(notion, "_only_for", (1 if not_for_chores else -1, otherwise))
     object.__setattr__(notion, "_with_weights", with_weights)
@@ -199,19 +237,36 @@ def with_a_list_of_its_own(
     return observer.applied(notion.name, bundles, judge)  # type: ignore[no-any-return]
 
 
-def envy_free(u: Agent, own: Bundle, other: Bundle) -> bool:
-    return u.value(own) >= u.value(other)
+Content = Callable[[Bundle, Bundle], bool]
+"""Whether somebody who has the first set does not envy the second."""
+Relaxation = Callable[[Content, Agent, Bundle, Bundle], bool]
+"""What may be taken from her own bundle, or from the other, before she compares them."""
 
 
-def envy_free_up_to_any(u: Agent, own: Bundle, other: Bundle) -> bool:
-    return every_good(other, lambda good: envy_free(u, own, other - [good]))
+def up_to_one(bundle: Bundle, test: Callable[[Bundle], bool]) -> bool:
+    whole = test(bundle)
+    return whole is True or any_of([whole, some_good(bundle, lambda good: test(bundle - [good]))])
 
 
-def envy_free_up_to_one(u: Agent, own: Bundle, other: Bundle) -> bool:
-    no_envy = envy_free(u, own, other)
-    return no_envy is True or any_of(
-        [no_envy, some_good(other, lambda good: envy_free(u, own, other - [good]))]
-    )
+def unrelaxed(content: Content, u: Agent, own: Bundle, other: Bundle) -> bool:
+    return content(own, other)
+
+
+def up_to_one_good(content: Content, u: Agent, own: Bundle, other: Bundle) -> bool:
+    return up_to_one(other, lambda rest: content(own, rest))
+
+
+def up_to_any_good(content: Content, u: Agent, own: Bundle, other: Bundle) -> bool:
+    return every_good(other, lambda good: content(own, other - [good]))
+
+
+def envy_free(name: str, relaxed: Relaxation) -> Property:
+    """Without weights."""
+
+    def content(u: Agent, own: Bundle, other: Bundle) -> bool:
+        return relaxed(lambda hers, theirs: u.value(hers) >= u.value(theirs), u, own, other)
+
+    return Property.pairwise(name, content)
 
 
 def partitions(bundles: Sequence[Iterable[int]], goods: Iterable[int]) -> bool:
@@ -234,13 +289,9 @@ EF1_OTHERWISE = "EF1Chores for chores, or EF1Mixed for both"
 EFX_OTHERWISE = "EFXChores for chores"
 
 # Definition 2.1.
-EF = built_in(Property.pairwise("EF", envy_free), with_weights="WEF")
-EFX = built_in(
-    Property.pairwise("EFX", envy_free_up_to_any), not_for_chores=EFX_OTHERWISE, with_weights="WEFX"
-)
-EF1 = built_in(
-    Property.pairwise("EF1", envy_free_up_to_one), not_for_chores=EF1_OTHERWISE, with_weights="WEF1"
-)
+EF = built_in(envy_free("EF", unrelaxed), with_weights="WEF")
+EFX = built_in(envy_free("EFX", up_to_any_good), not_for_chores=EFX_OTHERWISE, with_weights="WEFX")
+EF1 = built_in(envy_free("EF1", up_to_one_good), not_for_chores=EF1_OTHERWISE, with_weights="WEF1")
 
 Contiguous = Property("contiguous", lambda _, bundles: all_of(b.contiguous for b in bundles))
 InOrder = Property("blocks in line order", _in_order)
@@ -256,9 +307,13 @@ class QueryBound(_NoTruth):
             return math.floor(self.bound(goods, agents))
         except Exception as error:
             raise Undecided(
-                f"the query bound has no value at m = {goods}, n = {agents}: "
+                f"the {self.name} has no value at m = {goods}, n = {agents}: "
                 f"{describe_error(error)}; `ceil_log2` is defined from 0"
             ) from None
+
+
+class ComparisonBound(QueryBound):
+    name = "comparison bound"
 
 
 @dataclass(frozen=True)
@@ -273,6 +328,11 @@ def max_queries(bound: Callable[..., int] | int) -> QueryBound:
         return QueryBound(bound)
     constant = whole_number("a constant query bound", bound, 0)
     return QueryBound(lambda m, n: constant)
+
+
+def max_comparisons(bound: Callable[..., int] | int) -> ComparisonBound:
+    """The algorithm calls `prefers` at most `bound(m, n)` times, and never `value`."""
+    return ComparisonBound(max_queries(bound).bound)
 
 
 def max_blocks(blocks: int) -> BlockBound:

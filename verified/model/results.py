@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from verified.model.bundle import Allocation, Bundle
-from verified.model.set_functions import StoredUtility
+from verified.model.set_functions import AdditiveUtility, StoredUtility
 
 MOST_AGENTS = 64
 MOST_GOODS = 1_000_000
@@ -51,6 +51,10 @@ class Instance:
     """One for each agent, if the claim is weighted."""
     parameters: tuple[tuple[str, Fraction], ...] = ()
     """The values of those that the claim has."""
+
+    @property
+    def additive(self) -> bool:
+        return all(isinstance(each, AdditiveUtility) for each in self.utilities)
 
     def utility_of(self, agent: int) -> StoredUtility:
         return self.utilities[agent % len(self.utilities)]

@@ -59,9 +59,14 @@ class MonotoneUtility:
                 kept.append((mask, values[mask]))
         return MonotoneUtility(tuple(kept), floors if any(floors) else ())
 
+    @cached_property
+    def _descending(self) -> list[tuple[int, Fraction]]:
+        return sorted(self.sets, key=lambda each: each[1], reverse=True)
+
     def at(self, mask: int) -> Fraction:
         floor = self.floors[mask.bit_count()] if self.floors else ZERO
-        return max([floor, *(value for part, value in self.sets if part & mask == part)])
+        value = next((value for part, value in self._descending if part & mask == part), floor)
+        return value if value >= floor else floor
 
     def __call__(self, bundle: Bundle) -> Fraction:
         return self.at(bundle.mask)

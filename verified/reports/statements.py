@@ -39,6 +39,7 @@ def _ensured(claim: Claim) -> str:
     parts = [f"{_name(claim.algorithm)} is true"] if claim.always else []
     parts += [each.name for each in claim.properties]
     parts += ["a query bound"] * bool(claim.query_bounds)
+    parts += ["a bound on comparisons, with no other query"] * bool(claim.comparison_bounds)
     if claim.block_bound is not None:
         parts.append(f"queries of at most {counted(claim.block_bound, 'block')}")
     parts += ["the steps of a proof"] * bool(claim.steps and set(claim.steps) != {"invariant"})

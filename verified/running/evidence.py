@@ -35,6 +35,8 @@ class Evidence:
                 raise InputError(
                     f"a certificate is for the symbolic engine, not the {job.engine} one"
                 )
+            if job.found.claim.comparison_bounds:
+                raise InputError("a certificate does not count comparisons; use `prove`")
             if (wanted_by(job.found.claim) is None) != (wanted_by(jobs[0].found.claim) is None):  # type: ignore[arg-type]
                 raise InputError("existence claims and algorithms need a certificate each")
             try:

@@ -1,82 +1,100 @@
-"""What the default check does when its own sizes have given no counterexample."""
+"""What the default check does beside its sizes: a search, and a grid where they get stuck."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from itertools import cycle, islice, product
 
+from verified.engines.net import MISSED
 from verified.model.claims import Claim
 from verified.model.errors import InputError
-from verified.model.results import Result, Verdict, overall
+from verified.model.notation import counted
+from verified.model.results import Result, Verdict
 from verified.running.execution import Means, execute
 from verified.running.jobs import SEARCH, Job
 from verified.running.plans import require_fit
-from verified.running.schedule import Series
+from verified.running.schedule import LONGEST_SIDE_WORK, Series
 
 MOST_GOODS = 30
-_SECONDS = 20.0
+_SEARCHES = 6
 
 
-def followed_up(
-    plan: Sequence[Series], results: list[Result], means: Means, *, further: bool
-) -> tuple[list[Result], bool]:
-    """The results with what a grid of values and a search add, and whether Ctrl-C came.
-
-    The search stays within the sizes of the plan, unless it may go `further`.
-    """
-    own = {
-        s[0].found.claim.id: [r for r in results if r.claim == s[0].found.claim.id] for s in plan
-    }
-    brief = replace(means, timeout=min(means.timeout, _SECONDS), journal=None)
+def with_a_search(
+    plan: Sequence[Series], means: Means, *, further: bool
+) -> tuple[list[Result], list[str], bool]:
+    """Like `execute`. The search stays within the sizes of the plan, unless it may go `further`."""
+    searching = [each for sizes in plan for each in (_searches(sizes, further), sizes)]
+    found, notes, interrupted = execute(searching, means)
+    own = [[r for r in found if r.claim == sizes[0].found.claim.id] for sizes in plan]
+    grids = [] if interrupted else list(filter(None, map(_grid, plan, own)))
     more: list[Result] = []
-    for stage in (_grid, _search):
-        refuted = {each.claim for each in more if each.counterexample}
-        stages = (
-            stage(series, own[name], further)
-            for series, name in zip(plan, own, strict=True)
-            if isinstance(series[0].found.claim, Claim) and name not in refuted
+    if grids:
+        brief = replace(means, timeout=min(means.timeout, LONGEST_SIDE_WORK), journal=None)
+        more, _, interrupted = execute(grids, brief)
+    merged = (_merged(each, [r for r in more if r.claim == each[0].claim]) for each in own)
+    return [result for each in merged for result in each], notes, interrupted
+
+
+def _searches(sizes: Series, further: bool) -> list[Job]:
+    first, last = sizes[0], sizes[-1]
+    if not isinstance(last.found.claim, Claim):
+        return []
+    counts = sorted({job.agents for job in sizes})
+    kinds = list(
+        product(dict.fromkeys(job.values for job in sizes), dict.fromkeys([counts[-1], counts[0]]))
+    )
+    most = max(MOST_GOODS * further, last.goods or 0)
+    return [
+        Job(
+            last.found,
+            SEARCH,
+            n,
+            most,
+            seed=1000 * last.seed + k,
+            least=first.goods or 0,
+            values=values,
+            is_due=further and k < max(4, len(kinds)),
         )
-        added = list(filter(None, stages))
-        found, _, interrupted = execute(added, brief) if added else ([], [], False)
-        more += found
-        if interrupted:
-            break
-    merged = (_merged(own[name], [r for r in more if r.claim == name]) for name in own)
-    return [result for each in merged for result in each], interrupted
+        for k, (values, n) in enumerate(islice(cycle(kinds), max(_SEARCHES, len(kinds))))
+    ]
 
 
-def _is_stuck(results: list[Result]) -> bool:
-    last = results[-1]
-    return last.verdict is Verdict.UNKNOWN and not last.timed_out
-
-
-def _grid(series: Series, results: list[Result], further: bool) -> list[Job]:
-    jobs = []
-    with suppress(InputError):
-        for job in series[len(results) - 1 :] if _is_stuck(results) else ():
-            require_fit(grid := replace(job, engine="exhaustive"))
-            jobs.append(grid)
+def _grid(sizes: Series, results: list[Result]) -> list[Job]:
+    last, jobs = results[-1], []
+    is_stuck = last.verdict is Verdict.UNKNOWN and not last.timed_out and last.engine == "symbolic"
+    if (
+        is_stuck
+        and isinstance(sizes[0].found.claim, Claim)
+        and not any(x.counterexample for x in results)
+    ):
+        with suppress(InputError):
+            for job in sizes[sum(each.engine != SEARCH for each in results) - 1 :]:
+                require_fit(grid := replace(job, engine="exhaustive", levels=None))
+                jobs.append(grid)
     return jobs
 
 
-def _search(series: Series, results: list[Result], further: bool) -> list[Job]:
-    passed = overall(results) in (Verdict.HOLDS, Verdict.VACUOUS)
-    if not (_is_stuck(results) or (further and passed)):
-        return []
-    least, last = (results[-1].goods or 0) + passed, series[-1]
-    most = MOST_GOODS if further else last.goods or 0
-    counts = sorted({job.agents for job in series})
-    ends = dict.fromkeys([counts[0], counts[-1]] if least <= most else [])
-    values = dict.fromkeys(job.values for job in series)
-    searched = partial(Job, last.found, SEARCH, goods=most, seed=last.seed, least=least)
-    return [searched(agents=n, values=x) for n in ends for x in values]
-
-
-def _merged(first: list[Result], more: list[Result]) -> list[Result]:
-    """Only a refutation changes the verdict, and only it comes after the first results."""
-    held = [each for each in more if each.verdict is Verdict.HOLDS]
-    refuted = [each for each in more if each.verdict is Verdict.REFUTED]
-    beyond = None if refuted else next((each.beyond for each in more[::-1] if each.beyond), None)
-    return [*first[:-1], *held, replace(first[-1], beyond=beyond), *refuted]
+def _merged(results: list[Result], grid: list[Result]) -> list[Result]:
+    """Only a refutation changes the verdict of the sizes, and only it comes after them."""
+    searches = [each for each in results if each.engine == SEARCH]
+    *first, last = (each for each in results if each.engine != SEARCH)
+    first += [each for each in grid if each.verdict is Verdict.HOLDS]
+    if last.verdict is Verdict.REFUTED:
+        return [*first, last]
+    refuted = [each for each in (*grid, *searches) if each.verdict is Verdict.REFUTED]
+    if refuted:
+        size = refuted[0].agents, refuted[0].goods
+        if any(x.verdict is Verdict.HOLDS and (x.agents, x.goods) == size for x in results):
+            refuted[0] = replace(refuted[0], reason=MISSED)
+        return [*first, *[last] * (not last.timed_out), refuted[0]]
+    tested = [each for each in searches if each.verdict is Verdict.TESTED and each.profiles]
+    runs, most = (
+        sum(x.profiles or 0 for x in tested),
+        max((x.goods or 0 for x in tested), default=0),
+    )
+    if runs and (last.verdict is not Verdict.HOLDS or most > (last.goods or 0)):
+        reach = f"{counted(runs, 'instance')} of up to {most} goods"
+        last = replace(last, beyond=f"no counterexample among {reach}")
+    return [*first, last]

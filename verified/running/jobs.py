@@ -6,6 +6,7 @@ import gc
 import importlib
 import time
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -22,6 +23,7 @@ from verified.model.lower_bounds import LowerBound
 from verified.model.parameters import Values, values_text
 from verified.model.properties import BlockBound, QueryBound
 from verified.model.results import ALL_REAL, ANY, Counterexample, Instance, Result, Verdict
+from verified.processes import apart
 from verified.running import catalogue
 from verified.running.loading import Found
 
@@ -34,7 +36,7 @@ PROVE, REPLAY, SEARCH, INSTANCE = "prove", "replay", "search", "instance"
 NET: Prefix = ((1 << 30, 1),)
 """Stands for the last slice of a job that holds: the samples that check the engine."""
 
-_WORTH_COLLECTING = 30 << 20
+_WORTH_COLLECTING, _WORTH_MERGING = 30 << 20, 15_000
 
 _MODULES = {
     "symbolic": ("paths.explorer", "symbolic.regions"),
@@ -67,6 +69,10 @@ class Job:
     """The one instance that is checked."""
     least: int = 0
     """The fewest goods that a search tries."""
+    is_due: bool = False
+    """Whether a search is made even if all sizes have passed."""
+    may_merge: bool = False
+    """Whether `merged` gets a brief try first."""
     values: Values = ()
     """Those of the claim's parameters, unless the job is about all."""
 
@@ -150,6 +156,7 @@ class Bench:
         properties.applied.clear()
         try:
             whole = _at_once(job) if passed is None else _under_the_net(job, passed)
+            whole = whole or (_merged_in_time(job) if job.may_merge and not prefix else None)
             done = Slice(whole) if whole else self._explore(job, prefix, seconds)
         except Undecided as undecided:
             done = given_up(str(undecided))
@@ -265,6 +272,22 @@ def _at_once(job: Job) -> Result | None:
     return None
 
 
+def _merged_in_time(job: Job) -> Result | None:
+    """Only a pass counts. It gets about the time that a plain loop over the class would take."""
+    from verified.engines.exhaustive.tables import Family, table_of
+
+    claim = job.found.claim
+    assert isinstance(claim, Claim) and job.goods is not None
+    functions = len(table_of(Family(claim.utilities, job.goods, job.levels)))
+    profiles = functions ** claim.functions(job.agents)
+    with suppress(Undecided):
+        if profiles >= _WORTH_MERGING:
+            merged = partial(_at_once, replace(job, engine="merged"))
+            result = apart(merged, min(profiles // _WORTH_MERGING, 10) + 1)
+            return result if result and result.verdict is Verdict.HOLDS else None
+    return None
+
+
 def _under_the_net(job: Job, passed: Result) -> Result:
     claim, catch, among = job.found.claim, Catch(), None
     assert job.goods is not None
@@ -332,6 +355,7 @@ def _judged(job: Job, total: Tally) -> Result:
     walked = job.engine != "symbolic" or not isinstance(claim, Claim) or wanted_by(claim) is None
     if total.counterexample is not None:
         found, paths = total.counterexample, total.paths if walked else None
+        result = replace(result, agents=found.instance.agents, goods=found.instance.goods)
         return replace(result, verdict=Verdict.REFUTED, paths=paths, counterexample=found)
     if total.undecided is not None:
         return replace(result, verdict=Verdict.UNKNOWN, reason=str(total.undecided))

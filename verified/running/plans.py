@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from verified.engines.inspection import marks
@@ -26,7 +27,6 @@ from verified.running.loading import Found
 
 MOST_SIZES = 10_000
 
-_DEFAULT_GOODS = range(6)
 _DEFAULT_SAMPLED_GOODS = (*range(9), 12, 20, 50, 200)
 
 
@@ -52,10 +52,26 @@ def check_plan(
         wanted = dict.fromkeys(counts, claim.goods)
     else:
         sampled = engine == "random" and not claim.utilities.needs_table
-        wanted = dict.fromkeys(counts, _DEFAULT_SAMPLED_GOODS if sampled else _DEFAULT_GOODS)
+        usual = claim._usual_goods if isinstance(claim, Claim) else Claim._usual_goods
+        wanted = dict.fromkeys(counts, _DEFAULT_SAMPLED_GOODS if sampled else usual)
     series = _series(found, engine, wanted, levels, whole_number("the seed", seed, 0))
     require_fit(series[-1])
     return series
+
+
+def by_the_class(job: Job) -> Job:
+    """A class with few functions is enumerated whole, which takes no solver."""
+    claim = job.found.claim
+    if not isinstance(claim, Claim) or claim.weighted or wanted_by(claim) is not None:
+        return job
+    if claim.parameters or (claim.utilities.top is None and not claim.utilities._has_unit_steps):
+        return job
+    from verified.engines.exhaustive.scopes import levels_of_the_whole
+
+    levels = levels_of_the_whole(claim.utilities, job.goods or 0)
+    return (
+        job if levels is None else replace(job, engine="exhaustive", levels=levels, may_merge=True)
+    )
 
 
 def instance_plan(found: Found, table: Valuations) -> list[Job]:

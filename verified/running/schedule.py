@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ from verified.engines.paths.tally import Prefix
 from verified.model.results import TIMED_OUT, Result, Verdict
 from verified.processes import GRACE
 from verified.running.frontier import Frontier
-from verified.running.jobs import NET, Job, Slice, given_up
+from verified.running.jobs import NET, SEARCH, Job, Slice, given_up
 from verified.running.journal import Journal
 from verified.running.workers import Answer, Lost, Pool, Task
 
@@ -21,7 +22,10 @@ Series = Sequence[Job]
 Progress = Callable[[str, float], None]
 """Is told what is being worked on, and the share of all the work that is done."""
 
-_RETRIES = 2
+LONGEST_SIDE_WORK = 20.0
+_RETRIES, _TO_FIND_A_SMALLER = 2, 8.0
+_HEAD_START = 0.4, 3.0
+"""That of the sizes over the search: with several processes, and with one."""
 
 
 @dataclass(eq=False)
@@ -30,14 +34,25 @@ class _Run:
     results: list[Result] = field(default_factory=list)
     open: list[Frontier] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.needed = len(self.jobs)
+
     @property
     def claim(self) -> str:
         return self.jobs[0].found.claim.id
 
     @property
+    def searches(self) -> bool:
+        return self.jobs[0].engine == SEARCH
+
+    @property
+    def refutes(self) -> bool:
+        return bool(self.results) and self.results[-1].verdict is Verdict.REFUTED
+
+    @property
     def ended(self) -> bool:
         stops = self.results and self.results[-1].verdict in (Verdict.REFUTED, Verdict.UNKNOWN)
-        return bool(stops) or len(self.results) == len(self.jobs)
+        return bool(stops) or len(self.results) >= self.needed
 
     def collect(self) -> None:
         while not self.ended and self.open and self.open[0].settled:
@@ -56,7 +71,7 @@ class _Run:
         """The smallest size with a subtree to hand out. The next size starts if there is none."""
         started = len(self.results) + len(self.open)
         ready = next((each for each in self.open if each.waiting), None)
-        if ready is None and not self.ended and started < len(self.jobs):
+        if ready is None and not self.ended and started < self.needed:
             ready = Frontier(self.jobs[started])
             self.open.append(ready)
         return ready
@@ -77,7 +92,10 @@ class Schedule:
         self._runs = [_Run(series) for series in plan if series]
         self._pool, self._timeout, self._journal = pool, timeout, journal
         self._timed_out = f"{TIMED_OUT} after {timeout:g} s"
-        self._deadlines: dict[str, float] = {}
+        self._sizes = {run.claim: run for run in self._runs if not run.searches}
+        self._deadlines: dict[object, float] = {}
+        """That of each claim, and that of each search."""
+        self._began: dict[str, float] = {}
         self._busy: dict[int, _Assignment] = {}
         self._last: dict[tuple[int, Frontier], Prefix] = {}
         self._losses: Counter[tuple[str, Prefix]] = Counter()
@@ -109,10 +127,12 @@ class Schedule:
     def _hand_out(self) -> None:
         idle = [slot for slot in range(self._pool.slots()) if slot not in self._busy]
         for run in self._unfinished():
-            while idle and self._time_left(run) > 0 and (frontier := run.with_work()):
+            if run.searches:
+                self._steer(run)
+            while idle and self._may_start(run) and (frontier := run.with_work()):
                 slot = next((s for s in idle if (s, frontier) in self._last), idle[0])
                 prefix = frontier.take(self._last.get((slot, frontier)))
-                journal = None if frontier.job.evidence else self._journal
+                journal = None if frontier.job.evidence or run.searches else self._journal
                 recorded = journal and journal.recall(frontier.job, prefix)
                 if recorded:
                     frontier.record(prefix, recorded)
@@ -121,8 +141,33 @@ class Schedule:
                     idle.remove(slot)
                     self._start(slot, _Assignment(run, frontier, prefix, time.monotonic()))
 
+    def _may_start(self, run: _Run) -> bool:
+        """While the sizes go on, a search takes one process, and never the only one for long."""
+        if not run.searches or self._sizes[run.claim].ended:
+            return self._time_left(run) > 0
+        is_alone = self._pool.slots() == 1
+        is_slow = time.monotonic() > self._began.get(run.claim, math.inf) + _HEAD_START[is_alone]
+        is_free = not any(work.run is run for work in self._busy.values())
+        return is_slow and is_free and not (is_alone and run.results) and self._time_left(run) > 0
+
+    def _steer(self, search: _Run) -> None:
+        """Once it has a counterexample, the sizes get a little longer to find a smaller one."""
+        sizes = self._sizes[search.claim]
+        if search.refutes:
+            soon = time.monotonic() + _TO_FIND_A_SMALLER
+            self._deadlines[search.claim] = min(self._deadlines.get(search.claim, soon), soon)
+        elif sizes.ended:
+            due = sum(job.is_due for job in search.jobs)
+            is_open = sizes.results[-1].verdict is Verdict.UNKNOWN
+            search.needed = 0 if sizes.refutes else min(max(due, 2 * is_open), len(search.jobs))
+            search.collect()
+
     def _start(self, slot: int, work: _Assignment) -> None:
-        self._deadlines.setdefault(work.run.claim, work.since + self._timeout)
+        self._began.setdefault(work.run.claim, work.since)
+        if work.run.searches:
+            self._deadlines[work.run] = work.since + min(self._timeout, LONGEST_SIDE_WORK)
+        else:
+            self._deadlines.setdefault(work.run.claim, work.since + self._timeout)
         self._last = {at: prefix for at, prefix in self._last.items() if not at[1].settled}
         self._busy[slot], self._last[slot, work.frontier] = work, work.prefix
         open_jobs = tuple(each.job.key for at, each in self._last if at == slot)
@@ -144,12 +189,14 @@ class Schedule:
             answer = given_up(f"a worker was lost {_RETRIES + 1} times ({answer.how})")
         if not isinstance(answer, Slice):
             raise answer
-        if self._journal and not (answer.undecided or frontier.job.evidence):
+        if self._journal and not (answer.undecided or frontier.job.evidence or work.run.searches):
             self._journal.record(frontier.job, prefix, answer)
         frontier.record(prefix, answer)
         work.run.collect()
 
     def _tidy(self) -> None:
+        for run in (each for each in self._runs if each.searches):
+            self._steer(run)
         for run in self._unfinished():
             # A worker knows on which line the time ran out, so its own answer is waited for.
             left, working = self._time_left(run), any(w.run is run for w in self._busy.values())
@@ -162,11 +209,12 @@ class Schedule:
                 del self._busy[slot]
 
     def _time_left(self, run: _Run) -> float:
-        deadline = self._deadlines.get(run.claim)
+        is_idle = run.searches and not run.open
+        deadline = None if is_idle else self._deadlines.get(run if run.searches else run.claim)
         return self._timeout if deadline is None else deadline - time.monotonic()
 
     def _show(self, progress: Progress) -> None:
-        first = next((run.open[0] for run in self._runs if run.open), None)
+        first = next((x.open[0] for x in (*self._sizes.values(), *self._runs) if x.open), None)
         if first is not None:
             done = sum(
                 len(run.jobs)

@@ -23,8 +23,10 @@ from verified.model.observer import current
 from verified.model.results import Result
 from verified.model.source import caller_line, entrances
 from verified.processes import GRACE, Child
+from verified.running import watching
 from verified.running.fingerprints import Watcher
 from verified.running.jobs import Bench, Job, Slice, given_up
+from verified.running.watching import Watch
 
 
 @dataclass(frozen=True)
@@ -137,22 +139,25 @@ def _serve(jobs: Mapping[str, Job], connection: Connection) -> NoReturn:
 
 
 def _answer(bench: Bench, job: Job, task: Task) -> Answer:
-    reasons: list[str] = []
+    reasons, watch = list[str](), Watch()
 
     def ring(*_: Any) -> None:
         line = caller_line()
-        reasons.append(task.timed_out + (line and f", at {line}"))
+        reasons.append(task.timed_out + (line and f", at {line}") + watch.suspect)
         current.get().give_up(task.timed_out)
 
     bench.keep_only(task.open_jobs)
     signal.signal(signal.SIGALRM, ring)
+    signal.signal(signal.SIGVTALRM, watch.look)
     answer: Answer
     try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, watching.SECONDS, watching.SECONDS)
         signal.setitimer(signal.ITIMER_REAL, min(max(task.seconds_left, 0.001), 1e8))
         try:
             answer = bench.work(job, task.prefix, task.slice_seconds, task.passed)
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     except (InputError, SuiteError) as error:
         answer = error
     except Undecided as reason:
@@ -163,13 +168,13 @@ def _answer(bench: Bench, job: Job, task: Task) -> Answer:
         answer = SuiteError(f"{job.found.claim.id}: an engine failed\n{traceback.format_exc()}")
     except BaseException as error:
         answer = given_up(f"the run was ended by {type(error).__name__}")
-    if not reasons:
+    if not (reasons or watch.found):
         return answer
     # The alarm can strike anywhere, so nothing is believed after it but a confirmed counterexample.
     bench.keep_only(())
-    late = given_up(reasons[0])
+    late = given_up(reasons[0] if reasons else "a run never ends")
     if isinstance(answer, Slice) and isinstance(late.found, Tally):
-        late.found.counterexample = answer.found.counterexample
+        late.found.counterexample = watch.found or answer.found.counterexample
     return late
 
 

@@ -157,6 +157,7 @@ class Terms:
         yield laws.additive(setting, measure, line(1), [line(1), line(1)])
         yield laws.next_member(setting, measure, line(), whole(0), whole(0))
         yield laws.one_by_one(setting, measure, line(), range(self.dice.randrange(7)))
+        yield laws.good_by_good(setting, ex.utility(line(), number(0)))
         yield laws.of_two_ranks(*(ex.values_above(line(1), whole(0)) for _ in range(2)))
         yield from laws.about(setting, ex.values_above(line(1), number(0)))
         yield self.sums()

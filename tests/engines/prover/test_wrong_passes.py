@@ -15,12 +15,14 @@ import verified as v
 from tests.helpers import additive_agents
 from verified.engines.prover.proof import Proof
 from verified.model.errors import Undecided
+from verified.model.set_functions import AdditiveUtility
 
 SIZE = 61
 FILE = """
 from collections import deque
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, combinations
+import math
 from verified import *
 
 def two_closures():
@@ -43,6 +45,16 @@ exec('''def deal():
     for _ in (0, 1):
         loads[min(range(2), key=lambda i: loads[i])] += 1
     return loads[1]''')
+exec('''def back():
+    a = [1]
+    e = enumerate(a)
+    a.append(2)
+    r = [*e]
+    a.pop()
+    return len(r)''')
+exec("def shared(f):\\n a = [1]\\n return f(a, lambda: a)")
+exec("def raw(n): return b'abc' % n == b'abc'")
+one, two = (always(agents=2, utilities=Additive)(lambda a, g, k=k: k) for k in (1, 2))
 exec("def twice():\\n    a = [1]\\n    return a, a")
 
 def run(agents, goods):
@@ -64,6 +76,39 @@ def claimed(agents, goods):
 """
 
 CASES = {
+    "a joined list is no longer than it says": """
+        rare, x = u(goods[:1]) == u(goods[1:2]) + u(goods[2:3]), [1, 2]
+        if rare:
+            x.append(3)
+        if rare:
+            x = [4, 5]
+        found = len(list(combinations(x, 2)))
+    """,
+    "of two claims each has its own algorithm": """
+        found = (one if u([0]) < 7 else two).algorithm(agents, goods)
+    """,
+    "a call that has no rule need not fail": """
+        found = len(set(goods).difference([], goods[3:]))
+    """,
+    "an iterator of one branch is not used up by a trace": """
+        items = iter([1, 2, 3, 4])
+        if u([0]) > 5:
+            next(items)
+        head(items)
+        found = len(list(items))
+    """,
+    "a trace may change a list back": "found = back()",
+    "a closure of a trace has the same list": "found = shared(lambda a, f: a is f())",
+    "bytes are formatted too": "found = raw(len(goods))",
+    "zero has no sign": "found = math.copysign(1, abs(-0.0)) > 0",
+    "an empty product is its start": """
+        start = [1]
+        found = math.prod([], start=start) is start
+    """,
+    "floats, values and fractions have no order": """
+        keys = [0.1, u([0]) / 70, Fraction(1, 10)]
+        found = min(range(3), key=lambda k: keys[k])
+    """,
     "a branch that is not taken says nothing": """
         cheap, found = [g for g in goods if u([g]) < 7], 0
         if cheap:
@@ -285,6 +330,13 @@ CASES = {
 }
 
 OUTSIDE = {
+    "a closure of a trace has the same list": "gives a list each time",
+    "a call that has no rule need not fail": "the arguments of this call have no rule",
+    "an iterator of one branch is not used up by a trace": "one of several objects",
+    "a trace may change a list back": "changes a list that it has passed on",
+    "bytes are formatted too": "has no source",
+    "an empty product is its start": "gives back the list",
+    "floats, values and fractions have no order": "mix floats and fractions",
     "a generator is used up in a comprehension": "uses up an iterator",
     "a set has an order of its own": "the function returns true",
     "and so has a literal": "the function returns true",
@@ -312,7 +364,7 @@ OUTSIDE = {
     "a deque that a branch chose is changed and changed back": "changes while it is iterated over",
     "a tuple of errors cannot be raised": "`raise` needs one of",
     "an outcome is its own parts": "`isinstance` cannot tell",
-    "a trace makes a list for each good": "makes a list for each good",
+    "a trace makes a list for each good": "gives a list each time",
     "a trace cannot tell objects apart": "has no source",
     "a traced list grows in place": "a list of its own in place",
     "a traced generator takes its iterator at once": "cannot be iterated over",
@@ -633,3 +685,21 @@ def test_what_depends_on_the_utilities_is_no_constant():
         return len(list(range(v.values_above(agents[0], goods, goods)))) == 1
 
     assert v.check(ranked, goods=2, engine="merged").verdict == "refuted"
+
+
+def test_the_axioms_of_a_class_read_floats_as_decimals():
+    small = v.Additive.where("small", lambda agent, goods: agent.value(goods) < 0.1)
+    assert not small.contains(AdditiveUtility.of([Fraction(1, 10)]), 1)
+    assert small.contains(AdditiveUtility.of([Fraction(1, 11)]), 1)
+
+
+def test_a_loop_with_an_invariant_has_plain_targets():
+    @v.always(agents=2, utilities=v.Additive)
+    def twice(agents, goods):
+        done = 0
+        for k, k in enumerate(goods[::-1]):
+            v.invariant(lambda: k == done)
+            done = done + 1
+        return True
+
+    assert "distinct names" in why_not(twice)

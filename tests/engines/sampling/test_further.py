@@ -1,8 +1,13 @@
+import time
+from random import Random
+
 import pytest
 
 import verified as v
 from tests.helpers import stated
+from verified.engines import concrete
 from verified.engines.sampling import further
+from verified.model.set_functions import AdditiveUtility
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +58,7 @@ def test_goods_are_dropped_from_any_kind_of_function(utilities):
     assert further.look_further(few, 1, 9, 10, 0).counterexample.instance.goods == 7
 
 
-def test_the_local_search_finds_what_samples_miss():
+def test_the_local_search_finds_what_samples_miss(monkeypatch):
     def far_apart(agents, bundles):
         u = agents[0].value
         return (
@@ -62,8 +67,59 @@ def test_the_local_search_finds_what_samples_miss():
         )
 
     claim = stated(lambda agents, goods: (goods, []), ensures=v.Property("small", far_apart))
-    search = further._Search(claim, 2, further.Random(0))
-    search.sample([8], 0.02)
-    assert search.failure is None
-    search.descend()
+    monkeypatch.setattr(further, "SECONDS", 600)
+    search = further._Search(claim, 2, Random(0), [8])
+    start = v.Instance(2, 8, (AdditiveUtility.of([9, 3] * 4),) * 2)
+    assert search._slack(start, 0) > 0
+    search._descend(start)
     assert search.failure is not None
+
+
+def greedily(agents, goods):
+    u, bundles = agents[0].value, [[] for _ in agents]
+    for good in sorted(goods, key=lambda g: -abs(u([g]))):
+        min(bundles, key=lambda each: abs(u(each))).append(good)
+    return bundles
+
+
+@pytest.mark.parametrize(
+    ("utilities", "factor", "goods"), [(v.Additive, 0.82, 8), (v.Chores, 1.21, 7)]
+)
+def test_tied_instances_hold_the_tight_examples_of_greedy(utilities, factor, goods):
+    claim = stated(
+        greedily, agents=3, identical=True, utilities=utilities, ensures=v.approximate_MMS(factor)
+    )
+    dice = Random(0)
+    drawn = (further.tied_instance(claim, 3, goods, dice) for _ in range(5000))
+    found = next(each for each in drawn if further.slack(claim, each, dice, measured=False) < 0)
+    assert concrete.confirm(claim, found).failed.endswith("-MMS")
+
+
+def test_the_search_does_not_wait_for_the_sizes(monkeypatch):
+    def late(agents, goods):
+        if len(goods) == 2 and type(agents[0].value(goods)).__name__ == "Value":
+            time.sleep(600)
+        return len(goods) < 7
+
+    report = v.check(v.always(agents=1, utilities=v.Additive)(late), jobs=2, timeout=2)
+    assert (report.verdict, report.counterexample.instance.goods) == ("refuted", 7)
+
+
+@pytest.mark.parametrize(
+    ("utilities", "engine"),
+    [
+        (v.Binary, "exhaustive"),
+        (v.Ternary, "exhaustive"),
+        (v.MatroidRank, "exhaustive"),
+        (v.Additive, "symbolic"),
+    ],
+)
+def test_a_finite_class_is_enumerated_whole(utilities, engine):
+    def at_most(most):
+        return v.always(agents=1, utilities=utilities)(
+            lambda agents, goods: agents[0].value(goods) < most
+        )
+
+    refuted = v.check(at_most(4), goods=range(5)).results[-1]
+    assert (refuted.verdict, refuted.engine) == ("refuted", engine)
+    assert (v.check(at_most(5), goods=4).verdict == "holds") == (engine == "exhaustive")

@@ -13,10 +13,10 @@ from verified.engines.encoding.setting import known_text
 from verified.engines.encoding.text import Encoding, Examples, Parts
 from verified.engines.encoding.unfolding import follow, solvable, switches
 from verified.engines.encoding.unknown_values import Model
-from verified.engines.partition import Broken, as_partition
+from verified.engines.partition import as_partition
 from verified.model.bundle import Allocation
 from verified.model.claims import Claim
-from verified.model.errors import InputError, Undecided
+from verified.model.errors import Broken, InputError, Undecided
 from verified.model.observer import Observer
 from verified.model.results import Counterexample, Instance
 from verified.terms.language import (

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from itertools import chain, product
 from math import prod
 from typing import Any
 
@@ -13,7 +15,9 @@ import numpy as np
 from verified.engines.exhaustive.tables import FunctionTable
 from verified.engines.paths.bitsets import Bitsets, as_bits, values_of
 from verified.engines.paths.variables import Example, atoms, order_of, owners
+from verified.model.bundle import goods_of
 from verified.model.errors import Undecided
+from verified.model.set_functions import StoredUtility
 from verified.terms import language as terms
 from verified.terms.binders import rewritten
 from verified.terms.language import REAL, Term, is_known, not_, remembered
@@ -40,7 +44,7 @@ class Profiles:
         self.table = table
         self._bitsets = Bitsets(lambda variable: table.columns[variable[1]], len(table))
         self._by_value: dict[Term, list[tuple[int, int]]] = {}
-        self._stored = 0
+        self._stored, self._function = 0, lru_cache(1 << 12)(table.__getitem__)
 
     def root(self, function: int) -> Boxes | None:
         return Boxes((function,), [(self._bitsets.everything,)]) if len(self.table) else None
@@ -67,6 +71,11 @@ class Profiles:
         # Tables ascend, so the first row that is left has small values.
         first = (self.table[(rows[f] & -rows[f]).bit_length() - 1] for f in sorted(rows))
         return Example(tuple(first), {})
+
+    def profiles(self, cells: Sequence[Boxes]) -> Iterator[tuple[StoredUtility, ...]]:
+        for boxes in product(*(cell.boxes for cell in cells)):
+            rows = dict(zip(chain(*(x.functions for x in cells)), chain(*boxes), strict=True))
+            yield from product(*(map(self._function, goods_of(rows[f])) for f in sorted(rows)))
 
     def _narrow(self, functions: tuple[int, ...], boxes: list[Box], literal: Term) -> list[Box]:
         if is_known(literal) or not boxes:

@@ -30,7 +30,9 @@ class Question:
         self.claim, self.count, self.goods = claim, agents, goods
         self.functions, self.wanted = claim.functions(agents), existence.wanted
         values = [partial(set_value, f, claim.utilities.additive) for f in range(self.functions)]
-        self._agents = agents_with(values, agents, symbolic_weights(claim, agents))
+        self._agents = agents_with(
+            values, agents, symbolic_weights(claim, agents), additive=claim.utilities.additive
+        )
         obeys = claim.utilities.obeys_axioms
         self.scope = and_(
             stated(lambda: all_of(obeys(agent, line) for agent in self._agents)),

@@ -9,10 +9,10 @@ from typing import Any
 
 from verified.engines import concrete
 from verified.engines.games.task import Output, is_right
-from verified.engines.partition import Broken, as_partition
+from verified.engines.partition import as_partition
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim, claim
-from verified.model.errors import InputError, SuiteError, Undecided
+from verified.model.errors import Broken, InputError, SuiteError, Undecided
 from verified.model.lower_bounds import LowerBound
 from verified.model.oracle import Agent, Oracle
 from verified.model.results import Counterexample, Instance, Result, Verdict

@@ -8,13 +8,15 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import permutations
+from itertools import permutations, product
 from math import prod
+from typing import Any
 
 from verified.engines import concrete
+from verified.engines.endless import instance_text
 from verified.engines.paths.knowledge import Space, State, pieces
 from verified.engines.paths.tally import Prefix, Tally
-from verified.engines.paths.trail import Trail
+from verified.engines.paths.trail import MOST_FORKS, Trail
 from verified.engines.paths.variables import grid_of_weights, sufficient, symbolic_weights
 from verified.engines.paths.walker import Walker
 from verified.model.bundle import Allocation, goods_of
@@ -28,6 +30,7 @@ from verified.model.results import Instance
 from verified.model.statements import Branch, Formula, formalise
 from verified.terms.language import FALSE, Term, conjuncts
 
+_FEW_PROFILES = 32
 MOST_CACHED_BYTES = 700 << 20
 """Past this estimate all that was remembered is dropped, and the walk goes on from where it is."""
 
@@ -132,7 +135,16 @@ class Explorer:
         if not met:
             tally.excluded += self._weight(walker.state, [])
             return
-        allocation = walker.run(designated)
+        walker.subject = lambda: (  # type: ignore[method-assign]
+            self.claim,
+            self._instance(walker.state, designated, walker.choices, small=False),
+        )
+        try:
+            allocation = walker.run(designated)
+        except Undecided as reason:
+            if len(trail.taken) < MOST_FORKS:
+                raise
+            raise Undecided(f"{reason}, as on {instance_text(walker.subject()[1])}") from None
         if walker.void:
             return
         state, asked, choices = walker.state, walker.asked, walker.choices
@@ -197,8 +209,31 @@ class Explorer:
         if enough is FALSE or not self.reasoner.entails(state, conjuncts(enough)):
             if key not in self._formulas:
                 self._formulas[key] = self.ensured(allocation, designated, brief=False)
+            if isinstance(self._formulas[key], Branch) and self._few_and_fair(
+                state, allocation, designated
+            ):
+                return
             cases = self.reasoner.cases(state, self._formulas[key])
             yield from (part for truth, part in cases if not truth)
+
+    def _few_and_fair(
+        self, state: State, allocation: Allocation, designated: tuple[int, ...]
+    ) -> bool:
+        """A statement that branches is run again for each test, so numbers are the quicker."""
+        space: Any = self.space
+        if (
+            not (space.counts and space.table.family.levels)
+            or self.reasoner.size(state) > _FEW_PROFILES
+        ):
+            return False
+        weights = tuple(map(Fraction, self._weights[self._weighing]))
+        cells = product(*([cell for cell, _ in known.cells] for known in pieces(state)))
+        listed = (utilities for each in cells for utilities in space.profiles(each))
+        instances = (
+            Instance(self.agents, self.goods, x, designated, weights=weights) for x in listed
+        )
+        properties = self.claim.properties
+        return not any(concrete.judge(properties, x, allocation, detailed=False) for x in instances)
 
     def ensured(
         self, allocation: Allocation, designated: tuple[int, ...], *, brief: bool

@@ -60,7 +60,9 @@ def set_value(function: int, additive: bool, goods: Iterable[int]) -> Any:
 
 
 def symbolic_agents(additive: bool, functions: int, count: int) -> list[Agent]:
-    return agents_with([partial(set_value, f, additive) for f in range(functions)], count)
+    return agents_with(
+        [partial(set_value, f, additive) for f in range(functions)], count, additive=additive
+    )
 
 
 def value_in(instance: Instance, additive: bool) -> Callable[[Term], Fraction]:

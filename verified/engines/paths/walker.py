@@ -20,7 +20,7 @@ from verified.engines.inspection import (
     minds_identity,
     require_readable,
 )
-from verified.engines.partition import Broken, outcome_of
+from verified.engines.partition import outcome_of
 from verified.engines.paths.knowledge import Knowledge, Reasoner, Space, State
 from verified.engines.paths.rivals import Rivals, Unmerged
 from verified.engines.paths.trail import Trail
@@ -28,7 +28,7 @@ from verified.engines.paths.variables import owners, set_value
 from verified.model.bundle import Allocation, Bundle, Runs, as_bundle
 from verified.model.claims import Claim
 from verified.model.conditions import Condition
-from verified.model.errors import InputError, Undecided
+from verified.model.errors import Broken, InputError, Undecided
 from verified.model.observer import Observer
 from verified.model.oracle import Agent, agents_with, require_goods
 from verified.model.primitives import Subroutine
@@ -62,11 +62,11 @@ class Walker(Observer):
         self.fault: Exception | None = None
         """An error of the engine's own, which must not be taken for one of the algorithm."""
         self._oracles = [self._oracle(function) for function in range(claim.functions(agents))]
-        self.agents = agents_with(self._oracles, agents)
+        self.agents = agents_with(self._oracles, agents, additive=claim.utilities.additive)
         """For statements. Each run gets others, so that no cache hands it a value for free."""
         self._running: list[Agent] = []
         self._globals: dict[object, list[tuple[dict[str, Any], str, object]]] = {}
-        self._partitions: dict[tuple[Runs, ...], Allocation] = {}
+        self._partitions: dict[object, Allocation] = {}
         self._depth = 0
         self._inline = False
         # The state of the current run.
@@ -102,7 +102,9 @@ class Walker(Observer):
 
     def _attempt(self, designated: tuple[int, ...]) -> Allocation | None:
         weights = [each.weight for each in self.agents] if self.claim.weighted else ()
-        allocation, self._running = None, agents_with(self._oracles, len(self.agents), weights)
+        allocation, additive = None, self.claim.utilities.additive
+        self._running = agents_with(self._oracles, len(self.agents), weights, additive=additive)
+        self.run_in_hand = self._running
         try:
             allocation = self._partition(self.claim.run(self._running, self.goods, designated))
         except _Void:
@@ -113,6 +115,7 @@ class Walker(Observer):
             self.fault = self.fault or InputError(f"{self.claim.id}: {error}")
         except (Broken, *ALGORITHM_ERRORS):
             self.broken = True
+        self.run_in_hand = None
         if self.undecided is not None:
             raise self.undecided
         if self.fault is not None:
@@ -316,9 +319,13 @@ class Walker(Observer):
         return set_value(function, self.claim.utilities.additive, bundle), bit
 
     def _partition(self, returned: Any) -> Allocation:
-        if type(returned) is not tuple or any(type(each) is not Bundle for each in returned):
+        kinds = set(map(type, returned)) if type(returned) in (tuple, list) else {None}
+        if kinds == {Bundle}:
+            key: object = tuple([bundle.runs for bundle in returned])
+        elif kinds <= {list, set} and {*map(type, chain(*returned))} <= {int}:
+            key = None, *map(tuple, returned)
+        else:
             return outcome_of(self.claim, returned, len(self.agents), self.goods.size)
-        key = tuple([bundle.runs for bundle in returned])
         if key not in self._partitions:
             self._partitions[key] = outcome_of(
                 self.claim, returned, len(self.agents), self.goods.size

@@ -69,7 +69,7 @@ def _what_fails(proof: Proof, owed: Obligation) -> str:
         how = "is not kept by a round of the loop" if owed.then else "fails on entry to the loop"
         return f"{check.line}: the invariant {how}{_part(proof, owed)}"
     if not owed.place.loops:
-        return f"{check.line}: it could not be shown that {check.what}"
+        return f"{check.line}: it could not be shown that {check.what}".removeprefix(": ")
     loops = owed.place.loops
     written = [x.line for each in loops for x in each.invariants if x.what == INVARIANT_HOLDS]
     own = list(dict.fromkeys(written))

@@ -57,7 +57,7 @@ class Open(Undecided):
             if check.failure is Failure.UNSUPPORTED
             else f"it could not be shown that {check.what}"
         )
-        super().__init__(f"{check.line}: {what}")
+        super().__init__(f"{check.line}: {what}".removeprefix(": "))
         self.obligation, self.model = obligation, model
 
 
@@ -256,24 +256,27 @@ class Proof:
             cache(self._bounds),
             len(cases_of(self.setting, results, self._tests, self._most_cases)),
         )
-        counts = (
+        counts = [
             Costs(
                 self.obligations,
                 bounds,
                 lambda lemma: self.lemmas[lemma].queries,
                 Known(self.setting, each, with_bounds=False),
-                bool(self.claim.query_bounds),
-            ).total()
+                bool(self.claim.query_bounds or self.claim.comparison_bounds),
+            )
             for each in cases_of(
                 self.setting,
                 results,
                 costs.steady(self.program, branch_tests(self.program, busy=False)),
                 _MOST_COUNTED if self.claim.query_bounds and self._cuts else 1,
             )
-        )
-        self.queries = reduce(or_, counts)
+        ]
+        self.queries = reduce(or_, map(Costs.total, counts))
         for bound in self.claim.general.query_bounds:
-            self._within(bound.bound)
+            self._within(bound.bound, self.queries, "queries")
+        for bound in self.claim.general.comparison_bounds:
+            made = reduce(or_, (each.comparisons(self.program.body) for each in counts))
+            self._within(bound.bound, made, "comparisons")
         if self.scripts is not None:
             self.scripts += [*(x for each in self.used for x in each.scripts or ()), *scripts]
 
@@ -331,11 +334,9 @@ class Proof:
             self._shown,
         )
 
-    def _within(self, bound: Callable[[int, int], int]) -> None:
-        what = f"the bound allows {costs.polynomial_text(self.queries)} queries"
-        checks = claims.bound_allows(
-            self._context, bound, costs.as_term(self.queries, self.setting), what
-        )
+    def _within(self, bound: Callable[[int, int], int], count: costs.Polynomial, unit: str) -> None:
+        what = f"the bound allows {costs.polynomial_text(count)} {unit}"
+        checks = claims.bound_allows(self._context, bound, costs.as_term(count, self.setting), what)
         for least in (
             _FEW_GOODS if self.goods is None and self.agents and not self.claim.parameters else (0,)
         ):

@@ -37,6 +37,57 @@ def drawn_instance(claim: Claim, agents: int, goods: int, dice: Random) -> Insta
     return Instance(agents, goods, tuple(utilities), designated, weights=weights)
 
 
+def tied_instance(claim: Claim, agents: int, goods: int, dice: Random) -> Instance | None:
+    """The agents are identical, or nearly. Additive values are a few small whole numbers."""
+    utilities, count = claim.utilities, claim.functions(agents)
+    if not utilities.additive:
+        functions = [drawn(utilities, goods, dice)] * count
+    else:
+        row = (
+            _tied(agents, goods, dice)
+            if utilities.top is None and not utilities._has_unit_steps
+            else _values(goods, utilities.top or 1, dice)
+        )
+        row = [x * (utilities.sign or dice.choice([1, -1])) for x in row]
+        order, rate = dice.randrange(4), dice.choice([0, 0, 0.15, 0.3, 1])
+        row = dice.sample(row, goods) if order < 2 else sorted(row, reverse=order == 3)
+        rows = (
+            [dice.choice([*row, 0]) if dice.random() < rate else x for x in row]
+            for _ in range(count)
+        )
+        functions = [AdditiveUtility(tuple(map(_fraction, each))) for each in rows]
+        is_limited = utilities.axioms or (utilities.top, utilities.distinct) != (None, None)
+        if is_limited and not all(utilities.contains(each, goods) for each in functions):
+            return None
+    designated = tuple(dice.sample(range(goods), claim.designated))
+    weights = drawn_weights(claim, agents, dice)
+    return (
+        None
+        if None in functions
+        else Instance(agents, goods, tuple(functions), designated, weights=weights)
+    )
+
+
+def _tied(agents: int, goods: int, dice: Random) -> list[int]:
+    """A few values, many times each; or values that can be cut into equal shares."""
+    if goods < agents or dice.randrange(3) == 0:
+        palette = dice.sample(range(dice.choice([4, 6, 10])), dice.randint(1, 4))
+        return dice.choices(palette, [dice.random() for _ in palette], k=goods)
+    sizes, values = [1] * agents, []
+    for _ in range(goods - agents):
+        sizes[dice.randrange(agents)] += 1
+    share = dice.randint(max(sizes), max(sizes) * dice.choice([1, 2, 4, 6]))
+    moves = dice.choice([0, 0, 1, 2, share // 2])
+    for size in sizes:
+        parts = [share // size + (k < share % size) for k in range(size)]
+        for _ in range(dice.randint(0, moves)):
+            giver = dice.choice([k for k in range(size) if parts[k]])
+            parts[giver] -= 1
+            parts[dice.choice([0, dice.randrange(size)])] += 1
+        values += parts
+    return values
+
+
 def drawn_weights(claim: Claim, agents: int, dice: Random) -> tuple[Fraction, ...]:
     tops = (dice.choice([2, 5, 30]) for _ in range(agents * claim.weighted))
     return tuple(Fraction(dice.randint(1, top), dice.choice([1, 1, 1, 4])) for top in tops)
@@ -77,6 +128,11 @@ def _values(goods: int, top: int | None, dice: Random) -> list[int]:
 
 
 def _additive(utilities: UtilityClass, goods: int, dice: Random) -> StoredUtility:
+    if utilities._has_unit_steps:
+        signs = (
+            dice.choice([[1], [-1], [1, -1], [1, -1]]) if not utilities.sign else [utilities.sign]
+        )
+        return AdditiveUtility.of(x * dice.choice(signs) for x in _values(goods, 1, dice))
     values = _values(goods, utilities.top, dice)
     sign, shift = utilities.sign or 1, 0 if utilities.sign else _number(None, dice)
     return AdditiveUtility(tuple([_fraction(sign * value - shift) for value in values]))
@@ -101,6 +157,8 @@ def _whole(utilities: UtilityClass, goods: int, dice: Random) -> StoredUtility:
         lambda part: sum(sorted(part)[-2:]),
         lambda part: -(-sum(part) // (cap + 1)),
         lambda part: sum(part) ** 2,
+        lambda part: max(sum(part) - cap % 4, 0),
+        lambda part: sum(min(part.count(x), 1 + cap % 3) for x in set(part)),
     ]
     shape = dice.choice(shapes)
     table = [shape([values[g] for g in goods_of(mask)]) for mask in range(1 << goods)]

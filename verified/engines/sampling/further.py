@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import time
@@ -9,27 +10,25 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from random import Random
 from typing import Any
 
 from verified.engines import concrete
-from verified.engines.paths.variables import symbolic_agents, value_in
-from verified.engines.sampling.drawing import drawn_instance, settled
+from verified.engines.sampling.drawing import (
+    drawn,
+    drawn_instance,
+    drawn_weights,
+    settled,
+    tied_instance,
+)
+from verified.engines.sampling.slack import slack
 from verified.engines.symbolic.shrinking import shrunk
-from verified.model.bundle import Allocation, Bundle
+from verified.model.axiomatic_classes import Chores, Mixed
 from verified.model.claims import Claim
-from verified.model.classes import MOST_GOODS_FOR_TABLES
-from verified.model.conditions import all_of
+from verified.model.classes import MOST_GOODS_FOR_TABLES, Additive
 from verified.model.errors import InputError, Undecided
-from verified.model.existence import wanted_by
-from verified.model.notation import counted
-from verified.model.properties import Outcome
 from verified.model.results import Counterexample, Instance, Result, Verdict
 from verified.model.set_functions import AdditiveUtility, MonotoneUtility, TableUtility
-from verified.model.statements import stated
-from verified.terms.evaluation import evaluate
-from verified.terms.language import Term
 
 _GIVEN = re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", os.environ.get("VERIFIED_SEARCH_SECONDS", ""))
 SECONDS = min(float(_GIVEN[0]), 10.0) if _GIVEN else 3.0
@@ -39,17 +38,15 @@ _STEPS = 40
 
 
 def look_further(claim: Claim, agents: int, least: int, most: int, seed: int) -> Result:
-    search = _Search(claim, agents, Random(seed))
+    """If it finds nothing, the result has the most goods and the number of instances tried."""
     most = min(most, MOST_GOODS_FOR_TABLES) if claim.utilities.needs_table else most
-    climbs = claim.utilities.additive and claim.properties and wanted_by(claim) is None
-    search.sample(list(filter(claim.applies_to, range(least, most + 1))), 0.6 if climbs else 1)
-    if climbs:
-        with suppress(Undecided):
-            search.descend()
+    sizes = list(filter(claim.applies_to, range(least, most + 1)))
+    search = _Search(claim, agents, Random(seed), sizes)
+    while search.sizes and search.goes_on():
+        search.step()
+    result = Result(claim.id, "search", agents, search.most, Verdict.TESTED, profiles=search.runs)
     if search.failure is None:
-        reach = f"{counted(search.runs, 'instance')} of up to {max(search.sizes, default=0)} goods"
-        beyond = f"no counterexample among {reach}" if search.runs else None
-        return Result(claim.id, "search", agents, most, Verdict.TESTED, beyond=beyond)
+        return result
     found = _smaller(claim, search.failure)
     return Result(
         claim.id,
@@ -63,87 +60,98 @@ def look_further(claim: Claim, agents: int, least: int, most: int, seed: int) ->
 
 
 class _Search:
-    def __init__(self, claim: Claim, agents: int, dice: Random) -> None:
+    def __init__(self, claim: Claim, agents: int, dice: Random, sizes: list[int]) -> None:
         self.claim, self.agents, self.dice, self.start = claim, agents, dice, time.monotonic()
-        self.runs, self.sizes = 0, set[int]()
+        self.sizes, self.runs, self.most = sizes, 0, 0
         self.failure: Instance | None = None
-        self._ensured: dict[object, Term] = {}
+        self._counts = len(claim.ensures) > len(claim.properties) or bool(claim.steps)
+        self._spent: dict[tuple[int, bool], float] = {}
+        """The time for each size, without and with descent."""
 
-    def goes_on(self, share: float = 1) -> bool:
-        return self.failure is None and time.monotonic() < self.start + share * SECONDS
+    def goes_on(self) -> bool:
+        return self.failure is None and time.monotonic() < self.start + SECONDS
 
-    def sample(self, sizes: list[int], share: float) -> None:
-        """Go round the sizes. One at which a run is slow, or impossible, ends the round."""
-        while sizes and self.goes_on(share):
-            for place, goods in enumerate(sizes):
-                began = time.monotonic()
-                try:
-                    self.run(drawn_instance(self.claim, self.agents, goods, self.dice))
-                except (Undecided, InputError):
-                    del sizes[place:]
-                if time.monotonic() > began + SECONDS / 30:
-                    del sizes[place + 1 :]
-                if self.failure is not None:
-                    return
+    def step(self) -> None:
+        """Work where least time has gone. A size that is slow, or impossible, is the last."""
+        kinds = ((goods, descends) for goods in self.sizes for descends in (False, True))
+        goods, descends = kind = min(
+            kinds,
+            key=lambda x: (
+                (self._spent.get(x, 0) + SECONDS / (100 if x[1] else 3000)) / _interest(x[0])
+            ),
+        )
+        began, runs = time.monotonic(), self.runs
+        try:
+            while self.goes_on() and time.monotonic() <= began + SECONDS / 1000:
+                draw = self.dice.choice([drawn_instance, *[tied_instance] * 3])
+                instance = draw(self.claim, self.agents, goods, self.dice)
+                if descends and goods and instance is not None:
+                    self._descend(instance)
+                else:
+                    self._slack(instance, self.dice.random(), measured=False)
+        except (Undecided, InputError):
+            del self.sizes[self.sizes.index(goods) :]
+        seconds = time.monotonic() - began
+        self._spent[kind] = self._spent.get(kind, 0) + seconds
+        if seconds > max(self.runs - runs, 1) * SECONDS / 20:
+            self.sizes = [each for each in self.sizes if each <= goods]
 
-    def descend(self) -> None:
-        """Change one value at a time, and keep each change that leaves no more slack."""
-        sizes = sorted(self.sizes - {0})
-        while sizes and self.goes_on():
-            goods = self.dice.choice(sizes[: self.dice.choice([3, 8, None])])
-            instance = drawn_instance(self.claim, self.agents, goods, self.dice)
-            least, idle = self._slack(instance), 0
-            while instance is not None and idle < _STEPS and self.goes_on():
-                slack = self._slack(changed := self._changed(instance))
-                idle = 0 if slack < least else idle + 1
-                instance, least = (changed, slack) if slack <= least else (instance, least)
+    def _descend(self, instance: Instance) -> None:
+        """Change a little at a time, and keep each change that leaves no more slack."""
+        luck, end = self.dice.random(), time.monotonic() + SECONDS / 30
+        least, idle = self._slack(instance, luck), 0
+        while least < math.inf and idle < _STEPS and self.goes_on() and time.monotonic() < end:
+            changed, idle = self._changed(instance), idle + 1
+            if changed != instance and self._is_in_the_class(changed):
+                left = self._slack(changed, luck)
+                idle *= left >= least
+                instance, least = (changed, left) if left <= least else (instance, least)
 
-    def run(self, instance: Instance | None) -> Allocation | None:
-        if instance is None or not concrete.meets_assumptions(self.claim, instance):
-            return None
-        trial = concrete.run(self.claim, instance, detailed=False, dice=self.dice)
-        self.runs += 1
-        self.sizes.add(instance.goods)
-        if trial.counterexample is not None:
-            self.failure = settled(instance, trial.choices)
-        return trial.allocation
+    def _slack(self, instance: Instance | None, luck: float, *, measured: bool = True) -> float:
+        """The same `luck` makes the same choices."""
+        claim = self.claim
+        if instance is None or (claim.assuming and not concrete.meets_assumptions(claim, instance)):
+            return math.inf
+        left = slack(claim, instance, Random(luck), measured=measured)
+        # The quick run counts no queries and checks no steps.
+        if left < 0 or self._counts or self.runs % 10 == 0:
+            trial = concrete.run(claim, instance, detailed=False, dice=Random(luck))
+            if trial.counterexample is not None:
+                self.failure = settled(instance, trial.choices)
+        self.runs, self.most = self.runs + 1, max(self.most, instance.goods)
+        return max(left, 0)
+
+    def _is_in_the_class(self, instance: Instance) -> bool:
+        utilities, functions = self.claim.utilities, list[Any](instance.utilities)
+        if not utilities.additive:
+            return True
+        if utilities in (Additive, Chores, Mixed):
+            return all(x.numerator * utilities.sign >= 0 for u in functions for x in u.values)
+        return concrete.in_scope(self.claim, instance)
 
     def _changed(self, instance: Instance) -> Instance:
         dice, utilities = self.dice, list[Any](instance.utilities)
         f, good = dice.randrange(len(utilities)), dice.randrange(instance.goods)
-        values = list(utilities[f].values)
-        old, other, step = values[good], dice.choice(values), dice.choice([-1, 1])
-        values[good] = dice.choice([other, other + step, old + step, old * 2, old // 2, 0])
-        utilities[f] = AdditiveUtility.of(values)
-        changed = replace(instance, utilities=tuple(utilities))
-        return changed if concrete.in_scope(self.claim, changed) else instance
-
-    def _slack(self, instance: Instance | None) -> Any:
-        allocation = self.run(instance)
-        if instance is None or allocation is None:
-            return float("inf")
-        key = allocation, instance.designated, instance.weights
-        if key not in self._ensured:
-            agents = symbolic_agents(True, len(instance.utilities), self.agents)
-            for agent, weight in zip(agents, instance.weights, strict=False):
-                agent.weight = weight
-            outcome = Outcome(allocation, Bundle(range(instance.goods)), instance.designated)
-            parts = self.claim.properties
-            self._ensured[key] = stated(lambda: all_of(p.holds(agents, outcome) for p in parts))
-        value = partial(evaluate, unknown=value_in(instance, additive=True), known={})
-        return _margin(self._ensured[key], value, instance)
+        if instance.weights and not dice.randrange(5):
+            return replace(instance, weights=drawn_weights(self.claim, self.agents, dice))
+        if not instance.additive:
+            utilities[f] = drawn(self.claim.utilities, instance.goods, dice) or utilities[f]
+            return replace(instance, utilities=tuple(utilities))
+        values, step = list(utilities[f].values), dice.choice([-1, 1])
+        old, other = values[good], dice.choice(values)
+        values[good] = dice.choice([other, other + step, old + step, old + step, old * 2, old // 2])
+        if not dice.randrange(12):  # Finer steps follow.
+            values = [2 * each for each in utilities[f].values]
+        together = dice.randrange(4)
+        for k, each in enumerate(instance.utilities):
+            if k == f or (together and each == instance.utilities[f]):
+                utilities[k] = AdditiveUtility.of(values)
+        return replace(instance, utilities=tuple(utilities))
 
 
-def _margin(term: Term, value: Any, instance: Any) -> Any:
-    """How far a statement is from being false, in shares of the agents' largest values."""
-    if term.op == "nonnegative":
-        involved = (u for f, u in enumerate(instance.utilities) if term.functions >> f & 1)
-        scale = max(abs(each) for u in involved for each in u.values)
-        return value(term.args[0]) / scale if scale else float("inf")
-    if term.op == "ite":
-        return _margin(term.args[1 if value(term.args[0]) else 2], value, instance)
-    parts = [_margin(each, value, instance) for each in term.args]
-    return -parts[0] if term.op == "not" else min(parts, default=float("inf"))
+def _interest(goods: int) -> float:
+    """The tight examples of the literature mostly have 5 to 9 goods."""
+    return 1 if 5 <= goods <= 9 else 0.25 if goods in (3, 4, 10, 11, 12) else 0.05
 
 
 def _smaller(claim: Claim, instance: Instance) -> Counterexample:

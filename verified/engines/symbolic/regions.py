@@ -1,7 +1,7 @@
 """Sets of real utility functions, held as the literals that define them.
 
-Whether one is empty is settled by the cheapest means that applies: reachability, a sample or an
-earlier model that lies in it, an earlier contradiction that it contains, and only then z3.
+Whether one is empty is settled by the cheapest means that applies: reachability, a sample that lies
+in it, an earlier contradiction that it contains, the simplex method, an earlier model, and then z3.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from verified.engines.paths.bitsets import Bitsets
 from verified.engines.paths.rivals import BEST
 from verified.engines.paths.variables import Example, order_of, owners
 from verified.engines.solver import Restarting, Script
+from verified.engines.symbolic.cones import Cones, NoAnswer, Table
 from verified.engines.symbolic.order import Edge, contradicts, ranks
 from verified.engines.symbolic.samples import ROWS, sample_column
 from verified.engines.symbolic.small import smallest
@@ -34,10 +35,11 @@ _MOST_GOODS_SAMPLED, _STARTS = 256, 7
 
 
 class Region:
-    __slots__ = ("edges", "literals", "point", "samples")
+    __slots__ = ("edges", "literals", "point", "samples", "table")
 
-    def __init__(self, literals: frozenset[Term], samples: int) -> None:
-        self.literals, self.samples = literals, samples
+    def __init__(self, literals: frozenset[Term], samples: int, table: Table | None) -> None:
+        self.literals, self.samples, self.table = literals, samples, table
+        """The table is that of some of the literals."""
         self.edges: tuple[Edge, ...] | None = None
         """The same literals, if they only compare sets of one monotone function."""
         self.point: Point | None = None
@@ -52,6 +54,7 @@ class Regions:
         self.solver_calls, self._patience = 0, 2
         self._theory = Theory(utilities, functions, goods)
         self._regions: dict[frozenset[Term], Region | None] = {}
+        self._cones = Cones(utilities, functions, goods)
         self._cores: dict[Term, list[frozenset[Term]]] = {}
         self._samples: Bitsets | None = None
         if utilities.additive and utilities.distinct is None and goods <= _MOST_GOODS_SAMPLED:
@@ -62,7 +65,9 @@ class Regions:
         return Script({"unsat_core": True})
 
     def root(self, function: int) -> Region:
-        region = Region(frozenset(), 0 if self._samples is None else self._samples.everything)
+        region = Region(
+            frozenset(), 0 if self._samples is None else self._samples.everything, self._cones.start
+        )
         if self.utilities.only_ordered:
             region.edges = ()
         return region
@@ -75,13 +80,13 @@ class Regions:
         return self._regions[literals]
 
     def join(self, one: Region, other: Region) -> Region:
-        return Region(one.literals | other.literals, one.samples & other.samples)
+        return Region(one.literals | other.literals, one.samples & other.samples, one.table)
 
     def size(self, cell: Region) -> int:
         raise SuiteError("a region of real utilities has no size")
 
     def load(self) -> int:
-        return 2500 * len(self._regions) + 1200 * len(self._samples or ())
+        return 4000 * len(self._regions) + 1200 * len(self._samples or ())
 
     def example(self, cells: Sequence[Region], *, small: bool) -> Example:
         literals = [literal for cell in cells for literal in cell.literals]
@@ -142,7 +147,7 @@ class Regions:
     def _settle(
         self, cell: Region, added: tuple[Term, ...], literals: frozenset[Term]
     ) -> Region | None:
-        region = Region(literals, cell.samples)
+        region = Region(literals, cell.samples, cell.table)
         # A region is shared by all cells with its literals, whichever functions they are about.
         edges = [] if cell.edges is None else list(map(_edge, added))
         if edges and None not in edges and len({each.functions for each in literals}) == 1:
@@ -160,15 +165,30 @@ class Regions:
                 region.samples = region.samples and self._samples.keep(region.samples, literal)
             if region.samples:
                 return region
-        with suppress(KeyError):  # The point has no value for an unknown that is new.
-            if cell.point and all(evaluate(each, cell.point.__getitem__) for each in added):
-                region.point = cell.point
-                return region
         for literal in added:
             for core in self._cores.get(literal, ()):
                 if core <= literals:
                     return None
+        if region.table is not None:
+            try:
+                found = self._cones.meeting(region.table, sorted(literals, key=attrgetter("rank")))
+            except NoAnswer:
+                region.table = None
+            else:
+                if isinstance(found, Table):
+                    region.table = found
+                    return region
+                self._learn(found)
+                return None
+        with suppress(KeyError):  # The point has no value for an unknown that is new.
+            if cell.point and all(evaluate(each, cell.point.__getitem__) for each in added):
+                region.point = cell.point
+                return region
         return region if self._solve(region) else None
+
+    def _learn(self, contradiction: frozenset[Term]) -> None:
+        for literal in contradiction:
+            self._cores.setdefault(literal, []).append(contradiction)
 
     def _solve(self, region: Region) -> bool:
         theory, script, literals = self._theory, self._script, list(region.literals)
@@ -183,8 +203,7 @@ class Regions:
             return own is not None
         self.solver_calls += 1
         core = theory.contradiction(literals, script)
-        for literal in core or ():
-            self._cores.setdefault(literal, []).append(frozenset(core or ()))
+        self._learn(frozenset(core or ()))
         if core is None and self.utilities.additive:
             region.point = _point(theory.model(script))
         script.send("(pop)")

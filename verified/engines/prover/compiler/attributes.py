@@ -42,7 +42,7 @@ from verified.engines.prover.compiler.values import (
     truth,
 )
 from verified.engines.prover.program import expressions as ex
-from verified.model import properties
+from verified.model import oracle, properties
 from verified.model.bundle import Bundle
 from verified.model.claims import Claim
 from verified.terms import language as terms
@@ -202,6 +202,8 @@ def attribute(c: Context, value: Value, name: str) -> Value:
         match held, name:
             case Agent(), "value" | "weight":
                 return held.value if name == "value" else held.weight
+            case Agent(), "prefers":
+                return Function(call_with, (c.lift(c, oracle.Agent.prefers), held))
             case Line(line, kind), "size" | "contiguous" if kind in BUNDLES:
                 return (
                     Number(sequences.length(c, held))

@@ -130,6 +130,8 @@ def computed(c: Context, function: Callable[..., object], *values: Value, **name
         result = function(*arguments, **keywords)
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         c.throw(type(error), str(error))
+    if type(result) is list and any(result is each for each in (*arguments, *keywords.values())):
+        c.refuse("a function that gives back the list that it got has no rule")
     return copied(c, result)
 
 

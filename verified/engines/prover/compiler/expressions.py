@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from verified.engines.inspection import is_plain
 from verified.engines.prover.compiler import (
     attributes,
     builtin_rules,
@@ -209,6 +210,11 @@ def _formatted(c: Context, value: Value, conversion: int, style: Value) -> Value
     try:
         return constants.computed(c, text, value, style)
     except constants.NotConstant:
+        if any(
+            isinstance(x, Constant) and not is_plain(x.value) and type(x.value) is not float
+            for x in c.contents(value)
+        ):
+            c.refuse("this object has no rule for being turned into text")
         if style != NONE:
             c.refuse(
                 "a format may not suit a number that depends on the instance; leave out the `:`"

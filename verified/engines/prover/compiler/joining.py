@@ -204,7 +204,7 @@ def _alike(test: Term, then: Value, otherwise: Value) -> Value | None:
             otherwise.rule,
             otherwise.made_at,
         ):
-            if len(then.given) == len(otherwise.given):
+            if len(then.given) == len(otherwise.given) and then.original is otherwise.original:
                 given = zip(then.given, otherwise.given, strict=True)
                 return replace(then, given=tuple(join(test, *each) for each in given))
     return None

@@ -33,6 +33,7 @@ from verified.engines.prover.compiler.values import (
     One,
     Outcome,
     Row,
+    Text,
     Value,
     Visitor,
     exists,
@@ -76,6 +77,7 @@ READ_AS.update(
 RULES[primitives.case] = lambda c, /, name: attributes.nothing(c, name)
 RULES[primitives.note] = lambda c, /, name, value: attributes.nothing(c, name)
 RULES[notation.set_text] = lambda c, goods, /: RULES[str](c, containers.bundle(c, goods))
+RULES[notation.sets_text] = lambda c, /, *_: Text()
 
 UNIT = Number(terms.number(1, REAL), Kind.VALUE)
 _BLOCKS = "no query has more than {} blocks"
@@ -83,11 +85,29 @@ _BLOCKS = "no query has more than {} blocks"
 
 def ask(c: Context, function: Value, goods: Value, /) -> Value:
     """`agent.value`."""
+    if c.claim.comparison_bounds and not c.stating:
+        c.check(FALSE, "the algorithm asks for no value")
+    return _asked(c, function, goods)
+
+
+@rule(oracle.Agent.prefers)
+def _prefers(c: Context, agent: Value, /, one: Value, other: Value) -> Value:
+    match agent:
+        case Agent(_, Function(asker, [function])) if asker is ask:
+            first, second = _asked(c, function, one), _asked(c, function, other, compared=True)
+        case _:
+            first, second = (
+                c.call(attributes.attribute(c, agent, "value"), x) for x in (one, other)
+            )
+    return truth(comparing.before(c, second, first, strictly=False))
+
+
+def _asked(c: Context, function: Value, goods: Value, *, compared: bool = False) -> Value:
     line, number = iteration.as_line(c, goods, in_order=False), comparing.term_of(function)
-    if not line.high:
+    if not (line.high or compared):
         return Number(terms.NOTHING, Kind.VALUE)
     if not c.stating:
-        c.emit(Query(number, line, c.line))
+        c.emit(Query(number, line, c.line, compared))
         if (most := c.claim.block_bound) is not None and line.high > most:
             c.check(ex.at_most_blocks(line, most), _BLOCKS.format(most))
     return Number(ex.utility(line, number), Kind.VALUE)
@@ -122,6 +142,12 @@ def _asks_only_stretches(lemma: Program) -> bool:
         for each in statements_in(lemma.body)
         if isinstance(each, Query | Call)
     )
+
+
+@rule(oracle.is_additive)
+def _is_additive(c: Context, agent: Value, /) -> Value:
+    asks = isinstance(agent, Agent) and getattr(agent.value, "rule", None) is ask
+    return truth(terms.truth(asks and c.claim.utilities.additive))
 
 
 @rule(oracle.Agent)
@@ -312,6 +338,13 @@ def _allocations(c: Context, /, goods: Value, n: Value, *, partial: Value = trut
     return c.allocate(sequences.tabulated(ex.power(base, ex.size(line.term)), numbered, list))
 
 
+@rule(allocations.cuts)
+def _cuts(c: Context, /, goods: Value, parts: Value, *, ordered: Value) -> Value:
+    if constants.members(c, containers.bundle(c, goods).term) is None:
+        return _allocations(c, goods, parts)
+    return _all_made(allocations.all_allocations, c, goods, parts, ordered=ordered)
+
+
 @rule(classes.subsets)
 def _subsets(c: Context, /, goods: Value) -> Value:
     if not (isinstance(goods, Line) and goods.kind is Bundle):
@@ -413,7 +446,8 @@ def subroutine(
     called: primitives.Subroutine[..., object], c: Context, /, *arguments: Value, **named: Value
 ) -> Value:
     """If lemmas about it are proved, the call is one statement, and only they tell of it."""
-    known = () if named or c.stating or c.members else c.lemmas.get(id(called), ())
+    inline = named or c.stating or c.members or c.claim.comparison_bounds
+    known = () if inline else c.lemmas.get(id(called), ())
     match arguments:
         case [Agent(Number(), Function(asker, [Number(function)])), Line(line, kind), *goods] if (
             (lemmas := tuple(each for each in known if each.only_line in (None, line)))

@@ -135,6 +135,11 @@ class Source:
         """The invariants of a `for`, in which its first variable is the counter, if it has one."""
         assert isinstance(self.node, ast.For)
         c, target, heap = self.c, self.node.target, self.c.heap
+        parts = [x for x in ast.walk(target) if not isinstance(x, ast.Tuple | ast.List | ast.Store)]
+        names = [x.id for x in parts if isinstance(x, ast.Name) and x.id != "_"]
+        is_plain = all(isinstance(x, ast.Name) for x in parts) and len(set(names)) == len(names)
+        if self.invariants and not is_plain:
+            c.refuse("a `for` with an invariant needs distinct names as its targets")
         c.heap = dict(heap)
         for name in scopes.assigned_in([target]):
             self.scope.store(
@@ -143,7 +148,11 @@ class Source:
                 Unusable(f"`{name}` has no value at the last test of the loop; use `enumerate`"),
             )
         first = target.elts[0] if isinstance(target, ast.Tuple) and target.elts else target
-        if counter is not None and isinstance(first, ast.Name):
+        if (
+            counter is not None
+            and isinstance(first, ast.Name)
+            and (first.id != "_" or first is target)
+        ):
             self.scope.store(c, first.id, counter)
         checks, measure = self.stated(all_of_them=True)
         if measure is not None:

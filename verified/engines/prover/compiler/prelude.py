@@ -57,7 +57,7 @@ def implies(premise: bool, conclusion: bool) -> bool:
 
 
 def absolute(number: Fraction, /) -> Fraction:
-    return +number if number >= 0 else -number
+    return +number if number > 0 else 0 - number
 
 
 def divide(number: int, divisor: int, /) -> tuple[int, int]:
@@ -81,7 +81,7 @@ def prod(factors: Iterable[int], /, *, start: int = 1) -> int:
     return start
 
 
-def accumulate(items: Iterable[int], *, initial: int | None = None) -> Iterator[int]:
+def accumulate(items: Iterable[int], /, *, initial: int | None = None) -> Iterator[int]:
     return _sums(iter(items), initial)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from math import isfinite
 
 from verified.engines.prover.compiler import comparing, iteration, numbers
 from verified.engines.prover.compiler.comparing import term_of
@@ -13,6 +15,7 @@ from verified.engines.prover.compiler.joining import first_of, join
 from verified.engines.prover.compiler.values import (
     NONE,
     UNORDERED,
+    Constant,
     Items,
     Kind,
     Line,
@@ -123,6 +126,12 @@ def _keyed(c: Context, iterable: Value, key: Value) -> Items:
     found = iteration.each(
         c, iterable, Visitor(paired, None, in_order, None if key == NONE else False)
     )
+    parts = [x for _, contents in keys for x in contents]
+    has_fractions = any(isinstance(x, Number) and Kind.FRACTION in x.kind for x in parts)
+    floats = (x.value for x in parts if isinstance(x, Constant) and type(x.value) is float)
+    # A value reads 0.1 as 1/10 and a fraction does not, so the three have no order.
+    if has_fractions and any(isfinite(x) and Fraction(x) != Fraction(str(x)) for x in floats):
+        c.refuse("these keys mix floats and fractions; write the floats as fractions")
     if any(len(then) > 1 and list(c.contents(own)) != then for own, then in keys):
         c.refuse("a key changes after it is made; make it a tuple")
     return found

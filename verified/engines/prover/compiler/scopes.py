@@ -164,7 +164,7 @@ class Closure:
         try:
             given = self.signature.bind(*arguments, **named)
         except TypeError as error:
-            c.throw(TypeError, str(error))
+            c.refuse(f"the arguments of this call have no rule: {error}")
         given.apply_defaults()
         scope = self.scope.inner(c, _locals_of(self.node))
         for name, value in given.arguments.items():

@@ -87,7 +87,7 @@ def traced(real: FunctionType, c: Context, /, *arguments: Value, **named: Value)
         )
         or (
             "%" in _operators(real)
-            and any(type(x.argval) is str and "CONST" in x.opname for x in instructions)
+            and any(type(x.argval) in (str, bytes) and "CONST" in x.opname for x in instructions)
         )
         or c.calls.count(real.__code__) > 3
     ):
@@ -125,7 +125,8 @@ def _operators(real: FunctionType) -> str:
 class _Trace:
     def __init__(self, c: Context, real: FunctionType) -> None:
         self.c, self.real = c, real
-        self.lists: dict[int, tuple[list[object], list[object], Value]] = {}
+        self.lists: dict[int, tuple[list[object], list[object], Value]]
+        self.lists = dict(_traces[-1].lists) if _traces else {}
         """The function's own lists that the compiler has seen, with their items at the time."""
 
     def run(self, arguments: tuple[Value, ...], named: dict[str, Value]) -> Value:
@@ -161,8 +162,8 @@ class _Trace:
             self.refuse(f"raises {type(error).__name__} when it is traced, and")
         finally:
             _traces.pop()
-        if c.members and self._holds_its_list(result):
-            self.refuse("makes a list for each good or agent, and")
+        if (c.members or _is_made_by_a_trace(real)) and self._holds_its_list(result):
+            self.refuse("gives a list each time that it is called, and")
         return result
 
     def _holds_its_list(self, value: Value) -> bool:
@@ -246,10 +247,10 @@ class Standing:
         return _traces[-1].apply(attributes.call_with, self, *arguments, **named)
 
     def __bool__(self) -> bool:
-        return _traces[-1].decide(comparing.is_true(_traces[-1].c, self._value))
+        return _traces[-1].decide(comparing.is_true(_traces[-1].c, _traces[-1].into(self)))
 
     def __index__(self) -> int:
-        term = numbers.index(_traces[-1].c, self._value)
+        term = numbers.index(_traces[-1].c, _traces[-1].into(self))
         if term.high - term.low > 64:
             _traces[-1].refuse("needs a number itself, and")
         return next(
@@ -260,7 +261,9 @@ class Standing:
 
     def __iter__(self) -> Yields[object]:
         trace = _traces[-1]
-        held = trace.c.read(self._value)
+        held = trace.c.read(trace.into(self))
+        if isinstance(held, Either):
+            trace.refuse("has a loop over one of several objects, and")
         items = sequences.as_row(trace.c, iteration.listed(trace.c, self._value, tuple))
         if items is None or (isinstance(held, Iterator) and held.generate):
             trace.refuse("has a loop over goods, and")

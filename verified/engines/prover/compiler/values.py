@@ -77,6 +77,10 @@ class Row:
     kind: type
     length: Term
 
+    def __post_init__(self) -> None:
+        if self.length.constant is not None:
+            object.__setattr__(self, "items", self.items[: max(int(self.length.constant), 0)])
+
 
 @dataclass(frozen=True)
 class Table:
@@ -141,6 +145,10 @@ class Function:
     """If the rule holds values or variables of its own: the next address, when it was made."""
     original: object = field(default=None, compare=False)
     """The function or the class that it stands for."""
+    _original_id: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_original_id", id(self.original))
 
 
 @dataclass(frozen=True)

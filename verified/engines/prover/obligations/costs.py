@@ -144,6 +144,21 @@ class Costs:
         self._has_tables = True
         return min(found, self._total(), key=_degree)
 
+    def comparisons(self, block: Block) -> Polynomial:
+        """Each counts, however often it has been made before."""
+        found: Polynomial = Counter()
+        for each in self._taken(block):
+            inner = [self.comparisons(x) for x in blocks_in(each)]
+            match each:
+                case Query():
+                    found += polynomial(scale=each.ends_a_comparison)
+                case Branch():
+                    found += inner[0] | inner[1]
+                case Each() | Loop() if any(inner):
+                    found += times(self._rounds(each), sum(inner, Counter()))
+                    found += inner[0] if isinstance(each, Loop) else Counter()
+        return found
+
     def _total(self) -> Polynomial:
         known, m = None, self.setting.goods.constant
         while known != self.tables:

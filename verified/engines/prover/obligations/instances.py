@@ -610,6 +610,9 @@ class _Step:
                     self.apply(self.instances.made(laws.empty, group[0], line), if_broken=True)
             if self.stage >= 2 and not self.new:
                 self.among_sets(group)
+            if self.stage >= 3 and not self.search.few and group[0].op == "utility":
+                for each in (x for x in group if x.args[0].op in ("apply", "filter")):
+                    self.between(self.instances.made(laws.good_by_good, each), each)
 
     def along_lines(self, group: list[Term]) -> None:
         """The starts of one line, and single members, under an additive measure."""

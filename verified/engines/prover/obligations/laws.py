@@ -177,6 +177,20 @@ def one_by_one(setting: Setting, measure: Term, line: Term, members: range) -> L
     return Law("additive", utility_laws.additive(premise, alone, applied(measure, line)))
 
 
+def good_by_good(setting: Setting, value: Term) -> Law:
+    """A sum has the sign of one of its goods, unless it is 0."""
+    line, good = value.args[0], ex.member_of(value.args[0])
+    alone = applied(value, ex.single(line.sort, good))
+    signs = (
+        implies(
+            ex.every(line, good, at_least(terms.scaled(alone, k), 0)),
+            at_least(terms.scaled(value, k), 0),
+        )
+        for k in (1, -1)
+    )
+    return Law("term by term", and_(*signs) if is_additive(setting, value) else TRUE)
+
+
 def term_by_term(line: Term, sums: Term, order: Callable[[Term], Symbol | None]) -> Law:
     """If no member adds less than 0 to some sums over a line, they are at least 0 together, and at
     least what any one member adds. Each sum may be taken in the `order` of a table."""

@@ -82,6 +82,7 @@ class Query:
     function: Term
     goods: Term
     line: str
+    ends_a_comparison: bool = False
 
 
 @dataclass(frozen=True)
