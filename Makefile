@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
+OLEANS ?= build/lean
 BIN := $(VENV)/bin
 
-.PHONY: paper test lint deep benchmark
+.PHONY: paper test lint deep benchmark lean many-agents
 
 paper: $(VENV)/.has-base
 	$(BIN)/verified paper
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -rfEs
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -19,6 +20,16 @@ lint: $(VENV)/.has-dev
 deep: $(VENV)/.has-test
 	$(BIN)/pytest -q -m deep
 	$(BIN)/verified paper --deep
+
+lean: many-agents $(VENV)/.has-test
+	$(BIN)/pytest -q -n auto -m 'deep or not deep' tests/lean/test_export.py
+
+many-agents:
+	mkdir -p $(OLEANS)
+	lean -R verified/lean -o $(OLEANS)/Definitions.olean verified/lean/Definitions.lean
+	for each in Statement Sums Turns Planning Beam; do \
+	  LEAN_PATH=$(OLEANS) lean -R lean -o $(OLEANS)/$$each.olean lean/$$each.lean || exit; \
+	done
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python benchmarks/compare.py

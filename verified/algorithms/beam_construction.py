@@ -109,16 +109,15 @@ def turns_on_pieces(tails: Sequence[Fraction], set_aside: Sequence[Piece]) -> li
 
 
 def light_turns(n: int, agent: int, pieces: Sequence[Piece]) -> list[Turn]:
-    """Lemma 5. Every 4n^2-th turn down her ranking, from the start that costs everybody least."""
-    ranked, step = _ranked(pieces, agent), 4 * n * n
-    turns = [Turn(agent, ranked[k : k + n]) for k in range(0, len(ranked) - n + 1, n)]
+    """Lemma 5. Of each 4n^3 pieces down her ranking, the n that cost everybody least."""
+    ranked, step = _ranked(pieces, agent), 4 * n**3
     totals = [sum(each.values[k] for each in pieces) or 1 for k in range(n)]
 
-    def cost(some: list[Turn]) -> Fraction:
-        used = [each for turn in some for each in turn.pieces]
-        return sum((x.values[k] / totals[k] for x in used for k in range(n)), Fraction(0))
+    def cost(piece: Piece) -> Fraction:
+        return sum((piece.values[k] / totals[k] for k in range(n)), Fraction(0))
 
-    return min((turns[start::step] for start in range(step)), key=cost)
+    starts = range(0, len(ranked) - step + 1, step)
+    return [Turn(agent, sorted(ranked[k : k + step], key=cost)[:n]) for k in starts]
 
 
 def _ranked(pieces: Sequence[Piece], agent: int) -> list[Piece]:

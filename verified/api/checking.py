@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from verified.files.access import PathLike, require_distinct
@@ -21,7 +22,7 @@ from verified.reports.report import Report
 from verified.reports.statements import statement
 from verified.running import plans
 from verified.running.catalogue import listings
-from verified.running.evidence import Evidence
+from verified.running.evidence import Evidence, for_lean
 from verified.running.execution import Means, execute
 from verified.running.following_up import with_a_search
 from verified.running.hints import with_hints
@@ -100,11 +101,12 @@ def prove(
     smtlib: PathLike | None = None,
     cross_check: bool = False,
     progress: Progress | None = None,
+    lean: PathLike | None = None,
 ) -> Report:
     """Prove claims for every number of goods, once for each number of agents, or for "any"."""
     means = Means(timeout, jobs, progress=progress)
     plan = [plans.proof_plan(each, agents) for each in find(claims)]
-    return _report(plan, means, Evidence(None, smtlib, cross_check))
+    return _report(plan, means, Evidence(None, smtlib, cross_check, lean))
 
 
 def program_of(claim: Target, agents: int | range | str | None = None) -> str:
@@ -190,6 +192,11 @@ def _report(
         if not interrupted:
             results = list(with_hints(results, jobs))
             evidence.gather(results, means.timeout, time.monotonic() - start)
+            for k, each in enumerate(results):
+                if evidence.lean is not None and each.verdict is Verdict.PROVED:
+                    job = next(x for x in jobs if x.found.claim.id == each.claim)
+                    heading = statement(job.found.claim, [each.agents])
+                    results[k] = for_lean(each, job, Path(evidence.lean), heading, means.timeout)
     except KeyboardInterrupt:
         interrupted = True
     except InputError as error:

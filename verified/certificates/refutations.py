@@ -6,6 +6,7 @@ The clauses are derived again from the claim. The proof is left to somebody else
 from __future__ import annotations
 
 import errno
+import importlib.util
 import io
 import json
 import shutil
@@ -35,6 +36,9 @@ _INDEX, _MOST_BYTES = "index.json", 4 << 30
 _MOST_INDEX_BYTES = 16 << 20
 _PROGRAMS = {"drat-trim": [], "rate": ["--skip-unit-deletions"]}
 """The solver may delete a clause that is a unit by now. drat-trim keeps it without being told."""
+_LEAN = "lean"
+_MOST_FOR_DRUP = 32 << 10
+"""Bytes of a proof. On ten times as many it takes over five minutes."""
 
 _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -52,9 +56,14 @@ class NoCounterexample:
     def __str__(self) -> str:
         who = f"{counted(self.agents, 'agent')} with {self.utilities} utilities"
         assumed = f" Without loss of generality, {'; '.join(self.assumed)}." * bool(self.assumed)
+        accepted = (
+            "Lean's verified checker accepts a proof that CaDiCaL has made anew"
+            if self.checker == _LEAN
+            else f"{self.checker} accepts the proof"
+        )
         return (
             f"{self.claim}: holds for all {who} and {counted(self.goods, 'good')}. The clauses are "
-            f"those of the claim, and {self.checker} accepts the proof.{assumed}"
+            f"those of the claim, and {accepted}.{assumed}"
         )
 
 
@@ -139,13 +148,13 @@ def _checked(
         stored = file.read(len(cnf) + 1)
     if stored != cnf:
         raise Rejected(f"{where}: the clauses are not those of the claim")
-    checker = next(filter(shutil.which, _PROGRAMS), "drup")
     proof, seconds = partial(_member, path, f"{number}.drat"), deadline - time.monotonic()
+    checker = _checker_for(proof)
     try:
         accepted = (
-            _by_a_program(checker, cnf, proof, seconds)
-            if checker in _PROGRAMS
-            else apart(partial(_by_drup, clauses, proof), seconds)
+            apart(partial(_by_drup, clauses, proof), seconds)
+            if checker == "drup"
+            else _by_a_program(checker, cnf, proof, seconds)
         )
     except Undecided as reason:
         raise Unsettled(f"{where}: {checker} gave no verdict: {reason}") from None
@@ -157,10 +166,20 @@ def _checked(
     )
 
 
+def _checker_for(proof: _Opener) -> str:
+    """Lean cannot read DRAT, so one that can comes first, if it will finish."""
+    with proof() as file:
+        is_short = len(file.read(_MOST_FOR_DRUP)) < _MOST_FOR_DRUP
+    by_drup = is_short and importlib.util.find_spec("drup") is not None
+    return next(filter(shutil.which, [*_PROGRAMS, *[_LEAN] * (not by_drup)]), "drup")
+
+
 def _by_a_program(program: str, cnf: bytes, proof: _Opener, seconds: float) -> bool:
     def prepare(folder: Path) -> list[str]:
         files = folder / "clauses.cnf", folder / "proof.drat"
         files[0].write_bytes(cnf)
+        if program == _LEAN:
+            return [program, "--run", str(Path(__file__).with_name("Refute.lean")), str(files[0])]
         with proof() as packed, files[1].open("wb") as unpacked:
             shutil.copyfileobj(packed, unpacked)
         return [program, *map(str, files), *_PROGRAMS[program]]
@@ -176,7 +195,7 @@ def _by_drup(clauses: Clauses, proof: _Opener) -> bool:
         import drup
     except ImportError:
         raise InputError(
-            f"checking a DRAT proof needs {' or '.join(_PROGRAMS)} on the PATH, or for small "
+            f"checking a proof needs {', '.join(_PROGRAMS)} or {_LEAN} on the PATH, or for small "
             "proofs: pip install 'verified-fair-division[drat]'"
         ) from None
     with proof() as lines:

@@ -136,6 +136,7 @@ def prove(
     report: options.Reports = None,
     smtlib: options.Smtlib = None,
     cross_check: options.CrossCheck = False,
+    lean: options.Lean = None,
 ) -> None:
     """Prove claims for every number of goods."""
     from verified.cli.outputs import Outputs
@@ -144,6 +145,7 @@ def prove(
         lambda progress: verified.prove(
             *claims,
             agents=agents if agents == "any" else numbers("--agents", agents),
+            lean=lean,
             timeout=timeout,
             jobs=jobs,
             smtlib=smtlib,

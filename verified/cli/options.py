@@ -38,6 +38,7 @@ Regression = Annotated[
 ]
 Reports = Annotated[list[str] | None, _text("--report", "FILE", "Write .html, .tex or .md.")]
 Smtlib = Annotated[str | None, _text("--smtlib", "DIR", "Write the obligations as SMT-LIB 2.")]
+Lean = Annotated[str | None, _text("--lean", "DIR", "Write the proofs for Lean 4, and check them.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Have cvc5 solve them again.")]
 
 AgentsIn = Annotated[

@@ -20,8 +20,9 @@ _COUNTS = (
     "max_blocks",
     "solver_calls",
     "cross_checked",
+    "lean_checked",
 )
-_TEXTS = ("statement", "scope", "reason", "beyond", "parameters")
+_TEXTS = ("statement", "scope", "reason", "beyond", "parameters", "lean")
 _NAMES = ("unreached", "rests_on", "untested", "guessed", "notes")
 
 

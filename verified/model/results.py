@@ -127,6 +127,10 @@ class Result:
     """What is claimed, of which agents and utilities."""
     notes: tuple[str, ...] | None = field(default=None, compare=False)
     """Where the claim may not say what its writer meant."""
+    lean_checked: bool | None = None
+    """Whether Lean has accepted the proof, if a file for Lean was asked for."""
+    lean: str | None = field(default=None, compare=False)
+    """What became of that file."""
 
     @property
     def timed_out(self) -> bool:

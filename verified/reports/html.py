@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Verdict
-from verified.reports import overview
+from verified.reports import appendix, overview
 from verified.reports.drawings import envy_graph, goods_on_a_line, queries_plot
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import HEADINGS, Summary
@@ -35,12 +35,17 @@ _STYLE = """<style>
 
 def page(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
     facts = "".join(f"<tr>{_tag('th', k)}{_tag('td', v)}</tr>" for k, v in provenance.items())
+    proofs = "".join(
+        _tag("h3", title) + _tag("p", text) + (code and _tag("pre", code))
+        for each in summaries
+        for title, text, code in appendix.parts(each, provenance)
+    )
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         '<meta name="color-scheme" content="light dark"><title>Verification report</title>'
         '</head><body class="verified" style="max-width: 72em; margin: 2em auto; padding: 0 1em">'
-        f"<h1>Verification report</h1>\n{fragment(summaries)}\n"
+        f"<h1>Verification report</h1>\n{fragment(summaries)}\n{proofs}"
         f"<h2>How this was made</h2><table>{facts}</table></body></html>\n"
     )
 

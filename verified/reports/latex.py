@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from verified.model.notation import printable
 from verified.model.results import Counterexample
+from verified.reports import appendix
 from verified.reports.exhibit import exhibit
 from verified.reports.summary import HEADINGS, Summary
 
@@ -28,6 +29,8 @@ _SPECIAL = {
     "<=": r"$\le$",
     ">=": r"$\ge$",
     "--": "-{}-",
+    **{"≥": r"$\ge$", "≠": r"$\ne$", "∀": r"$\forall$", "∃": r"$\exists$", "∈": r"$\in$"},
+    **{"ᵢ": "${}_i$", "ⱼ": "${}_j$"},
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327", "`'^~\"c", strict=True))
 
@@ -40,11 +43,29 @@ def latex(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
         rows = [HEADINGS, *(each.cells for each in summaries[start : start + _ROWS_ON_A_PAGE])]
         lines += _tabular(columns, rows, r"\raggedright ")
     for summary in summaries:
-        lines += [rf"\noindent {escaped(f'{summary.claim}: {n}')}.\par" for n in summary.notes]
+        notes = summary.remarks if any(appendix.parts(summary, provenance)) else summary.notes
+        lines += [rf"\noindent {escaped(f'{summary.claim}: {n}')}.\par" for n in notes]
     for summary in summaries:
         if summary.counterexample is not None:
             lines += ["", *_counterexample(summary.counterexample)]
+        for title, text, code in appendix.parts(summary, provenance):
+            lines += ["", rf"\paragraph{{{escaped(title)}.}} {escaped(text)}", *_code(code)]
     return "\n".join(lines) + "\n"
+
+
+def _code(code: str) -> Iterator[str]:
+    """Not as verbatim text, which a line of the code could end."""
+    yield r"\par\smallskip"
+    for line in printable(code).splitlines():
+        depth = (len(line) - len(line.lstrip())) / 2
+        text = "".join(
+            rf"\char{ord(x)}{{}}" if x in _SPECIAL and x.isascii() else _character(x)
+            for x in line.strip()
+        )
+        yield (
+            rf"{{\footnotesize\ttfamily\frenchspacing\raggedright\leftskip={depth}em"
+            rf"\hangindent=3em\noindent\strut {text}\par}}"
+        )
 
 
 def escaped(text: str) -> str:

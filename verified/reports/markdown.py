@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from verified.model.notation import printable
+from verified.reports import appendix
 from verified.reports.summary import HEADINGS, Summary
 from verified.reports.text import counterexample_text
 
@@ -21,6 +22,13 @@ def markdown(summaries: Sequence[Summary], provenance: dict[str, str]) -> str:
     for summary in summaries:
         if summary.counterexample is not None:
             lines += ["", *_fenced(counterexample_text(summary.counterexample))]
+        for title, text, code in appendix.parts(summary, provenance):
+            lines += [
+                "",
+                f"**{_text(title)}.** {_text(text)}",
+                "",
+                *(_fenced(code) if code else ()),
+            ]
     lines += ["", *_fenced("\n".join(f"{name}: {value}" for name, value in provenance.items()))]
     return re.sub("\n\n\n+", "\n\n", "\n".join(lines)) + "\n"
 

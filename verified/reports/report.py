@@ -101,6 +101,7 @@ def summaries(report: Report) -> list[Summary]:
             report._claims[claim].goods if isinstance(report._claims[claim], Claim) else None,
             places.get(claim),
             listings()[claim].why_bounded if claim in places else "",
+            None if claim in places else report._claims[claim],
         )
         for claim, results in groups.items()
     ]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from verified.model.claims import Claim
+from verified.model.lower_bounds import LowerBound
 from verified.model.notation import span_text
 from verified.model.observer import OF_A_LOOP
 from verified.model.results import Counterexample, Result, Verdict, overall
@@ -24,6 +26,8 @@ class Summary:
     place: int | None = None
     """Where it comes among the statements of the paper, if it is one and the paper is checked."""
     why_bounded: str = ""
+    stated: Claim | LowerBound | None = None
+    """The claim, if a proof of it gets an appendix. Those of the whole paper get none."""
 
     @property
     def every_m(self) -> str:
@@ -125,6 +129,12 @@ class Summary:
     @property
     def notes(self) -> list[str]:
         """What a reader must know beside the verdict."""
+        guessed = "\n  ".join(["invariants that were guessed and kept:", *self.guessed])
+        return self.remarks + [guessed] * bool(self.guessed)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that an appendix does not repeat."""
         notes = []
         if self.surprising:
             notes.append(f"NOT AS RECORDED: its spec expects `{self.expected}`")
@@ -140,6 +150,7 @@ class Summary:
         confirmed = sum(result.cross_checked or 0 for result in self.results)
         if confirmed:
             notes.append(f"cvc5 confirms {confirmed:,} obligations")
+        notes += [result.lean for result in self.results if result.lean]
         notes += [r.reason for r in self.results if r.reason and r.verdict is Verdict.REFUTED]
         passed = [
             r.untested or ()
@@ -155,8 +166,6 @@ class Summary:
         proofs = [r.unreached or () for r in self.results if r.verdict is Verdict.PROVED]
         if lines := [x for x in proofs[0] if all(x in each for each in proofs)] if proofs else ():
             notes.append(f"proved, but reached by no real run: {', '.join(lines)}")
-        if self.guessed:
-            notes.append("\n  ".join(["invariants that were guessed and kept:", *self.guessed]))
         if self.unreached:
             notes.append(f"not reached in this scope: {'; '.join(self.unreached)}")
         return notes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import re
+import shlex
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from verified.model.claims import Claim
 from verified.model.errors import InputError, SuiteError, Undecided
 from verified.model.existence import wanted_by
 from verified.model.results import Result, Verdict, overall
-from verified.processes import each_apart
+from verified.processes import apart, each_apart
 from verified.running.jobs import PROVE, Job
 
 _WITH_SCRIPTS = ("encoding", "merged", PROVE)
@@ -25,6 +26,7 @@ class Evidence:
     certificate: PathLike | None = None
     smtlib: PathLike | None = None
     cross_check: bool = False
+    lean: PathLike | None = None
 
     def require_possible(self, jobs: Sequence[Job]) -> None:
         """Refuse before a long run what would fail after it."""
@@ -56,13 +58,15 @@ class Evidence:
             )
         if self.cross_check and importlib.util.find_spec("cvc5") is None:
             raise InputError("--cross-check needs cvc5: pip install 'verified-fair-division[cvc5]'")
-        if self.smtlib is not None:
+        named: dict[str, str] = {}
+        for claim in (job.found.claim.id for job in jobs if self.lean is not None):
+            if (other := named.setdefault(_plain(claim).lower(), claim)) != claim:
+                raise InputError(f"--lean would write {other} and {claim} to one file: rename one")
+        for folder in (each for each in (self.smtlib, self.lean) if each is not None):
             try:
-                Path(self.smtlib).mkdir(parents=True, exist_ok=True)
+                Path(folder).mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise InputError(
-                    f"cannot make {self.smtlib}: {str(error.strerror).lower()}"
-                ) from None
+                raise InputError(f"cannot make {folder}: {str(error.strerror).lower()}") from None
 
     def wanted_of(self, job: Job) -> bool:
         if job.engine == "symbolic":
@@ -98,6 +102,42 @@ class Evidence:
             checks = [dict(each.scripts) for _, each in passed if each.engine == "symbolic"]
             trees = (text for each in checks for text in each.values())
             write(self.certificate, archive(checks) if "drat" in checks[0] else certificate(trees))
+
+
+def for_lean(result: Result, job: Job, folder: Path, heading: str, seconds: float) -> Result:
+    """Making the file and checking it share the time-out."""
+    from verified.lean import export
+
+    def made() -> tuple[str | None, str | None]:
+        job.found.enter()
+        claim = job.found.claim
+        return export.file_of(
+            claim if isinstance(claim, Claim) else claim.as_game, result.agents, heading
+        )
+
+    path, end = (
+        folder / f"{_plain(result.claim)}-n{result.agents or '-any'}.lean",
+        time.monotonic() + seconds,
+    )
+    try:
+        text, missing = apart(made, seconds)
+    except Undecided as reason:
+        text, missing = None, f"the file was not made: {reason}"
+    if text is not None:
+        write(path, text)
+    if missing is not None:
+        said = missing + f"; {path} only states the claim" * (text is not None)
+    elif not export.is_installed():
+        return replace(
+            result,
+            lean_checked=False,
+            lean=f"to check the proof with Lean 4, run: lean {shlex.quote(str(path))}",
+        )
+    elif (objection := export.objection(path, end - time.monotonic())) is None:
+        return replace(result, lean_checked=True, lean=f"Lean has checked the proof, in {path}")
+    else:
+        said = f"{objection} ({path})"
+    return replace(result, lean_checked=False, lean=f"not checked by Lean: {said}")
 
 
 def _cross_checked(result: Result, scripts: Sequence[tuple[str, str]], deadline: float) -> Result:

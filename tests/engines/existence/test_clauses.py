@@ -1,4 +1,5 @@
 import random
+import shutil
 import sys
 import time
 import zipfile
@@ -7,6 +8,7 @@ from itertools import pairwise, permutations
 import pytest
 
 import verified as v
+from verified.certificates.refutations import clauses_of, dimacs
 from verified.engines.existence import cubes, reals
 from verified.engines.existence.clauses import Clauses, can_be_clauses
 from verified.engines.existence.question import Question
@@ -183,6 +185,15 @@ def test_a_certificate_is_rechecked_and_states_its_assumptions(certificate):
         v.recheck(edited(certificate, "1.drat", lambda _: "0\n"), claim)
     with pytest.raises(v.Rejected, match="does not accept"):
         v.recheck(edited(certificate, "1.drat", lambda _: ""), claim)
+
+
+@pytest.mark.skipif(not shutil.which("lean"), reason="needs Lean 4")
+def test_lean_rechecks_a_long_proof_and_no_clauses_that_can_be_met(tmp_path):
+    path, true, false = tmp_path / "efx.zip", exists(v.EFX, agents=3), exists(v.EF, agents=3)
+    v.check(true, goods=6, certificate=path)
+    assert "Lean's verified checker accepts" in str(v.recheck(path, true)[0])
+    with pytest.raises(v.Rejected, match="lean does not accept"):
+        v.recheck(edited(path, "0.cnf", lambda _: dimacs(clauses_of(false, 3, 6))), false)
 
 
 def test_a_certificate_of_other_clauses_is_rejected(certificate):

@@ -5,6 +5,12 @@
 `witnesses.py` runs the program beside the Python. docs/proofs.md says why a proof is sound.
 """
 
-from verified.engines.prover.verdict import check_merged, is_within_the_subset, prove, shown
+from verified.engines.prover.verdict import (
+    check_merged,
+    is_within_the_subset,
+    proof_of,
+    prove,
+    shown,
+)
 
-__all__ = ["check_merged", "is_within_the_subset", "prove", "shown"]
+__all__ = ["check_merged", "is_within_the_subset", "proof_of", "prove", "shown"]

@@ -76,6 +76,8 @@ class Proof:
     """If they are wanted: what was shown, and the script that z3 found unsatisfiable."""
     callers: tuple[Claim, ...] = ()
     if_it_drags: Callable[[], None] = lambda: None
+    on_a_step: Callable[[Place, Term], None] = lambda place, goal: None
+    """Is told of each goal that the solver has just shown."""
     guessing: bool = True
     lemmas: dict[Program, Proof] = field(default_factory=dict)
     dropped: set[Check] = field(default_factory=set)
@@ -118,10 +120,10 @@ class Proof:
 
     def compile(self, *, proving: bool = True) -> Program:
         self._find_lemmas(proving)
-        self._context = self.context()
-        self.program = claims.program(self._context)
-        self.unrolled = self._context.unrolled
-        self.most_goods_run = self._context.most_goods
+        self.context_of_the_program = self.context()
+        self.program = claims.program(self.context_of_the_program)
+        self.unrolled = self.context_of_the_program.unrolled
+        self.most_goods_run = self.context_of_the_program.most_goods
         return self.program
 
     def _find_lemmas(self, proving: bool) -> None:
@@ -253,7 +255,7 @@ class Proof:
             "keys", terms.KEYS, None, tuple(each.value for each in self.program.results)
         )
         bounds, self.paths = (
-            cache(self._bounds),
+            cache(self.bounds),
             len(cases_of(self.setting, results, self._tests, self._most_cases)),
         )
         counts = [
@@ -308,6 +310,8 @@ class Proof:
         self.if_it_drags()
         calls, shown = self.questions.calls, self.questions.shows(place, goal, effort)
         self.solver_calls += self.questions.calls - calls
+        if shown:
+            self.on_a_step(place, goal)
         if shown and self.scripts is not None and self.questions.script:
             scripts.append(
                 (f"{self.claim.id}: {check.what} ({check.line})", self.questions.script())
@@ -327,7 +331,10 @@ class Proof:
             self.questions.rest()
         return questions
 
-    def _bounds(self, place: Place, goal: Term) -> bool:
+    def shows(self, owed: Obligation, effort: Effort) -> bool:
+        return self._shows(owed, effort, [])
+
+    def bounds(self, place: Place, goal: Term) -> bool:
         return self._shows(
             Obligation(place, Check(goal, "a loop asks so much at most", "")),
             Effort.USUAL,
@@ -336,7 +343,9 @@ class Proof:
 
     def _within(self, bound: Callable[[int, int], int], count: costs.Polynomial, unit: str) -> None:
         what = f"the bound allows {costs.polynomial_text(count)} {unit}"
-        checks = claims.bound_allows(self._context, bound, costs.as_term(count, self.setting), what)
+        checks = claims.bound_allows(
+            self.context_of_the_program, bound, costs.as_term(count, self.setting), what
+        )
         for least in (
             _FEW_GOODS if self.goods is None and self.agents and not self.claim.parameters else (0,)
         ):

@@ -16,7 +16,7 @@ from verified.engines.prover.obligations.costs import UNBOUNDED, polynomial_text
 from verified.engines.prover.program.printing import program_text
 from verified.engines.prover.program.statements import Check, Each, Failure, statements_in
 from verified.engines.prover.proof import Open, Proof, TooManyQueries
-from verified.engines.prover.witnesses import Witnesses
+from verified.engines.prover.witnesses import Agreed, Witnesses
 from verified.engines.symbolic.shrinking import shrunk
 from verified.model.claims import Claim
 from verified.model.errors import Undecided
@@ -85,15 +85,28 @@ def prove(claim: Claim, agents: int | None, *, scripts: bool = False) -> Result:
     )
 
 
+def proof_of(claim: Claim, agents: int | None) -> tuple[Proof, list[Agreed]]:
+    """The proof of a claim that has one, and a witness for each of its branches."""
+    proof = _proof(claim, agents, None)
+    result = _tried(proof, Result(claim.id, "prove", agents, None, Verdict.PROVED))
+    if proof.defers_to_every_n:
+        return proof_of(claim, None)
+    if result.verdict is not Verdict.PROVED:
+        raise Undecided(result.reason or "the claim is not proved")
+    witnesses = _witnesses(proof)
+    witnesses.gather(proof.obligations, partial(refuting.instances_at, proof))
+    return proof, witnesses.agreed
+
+
+def _witnesses(proof: Proof) -> Witnesses:
+    dropped = {x for each in (proof, *proof.used) for x in each.dropped}
+    return Witnesses(proof.claim, proof.program, dropped, proof.most_goods_run)
+
+
 def _with_real_runs(proof: Proof, proved: Result, seconds: float) -> Result:
     """No proof stands on the solver alone."""
     catch = refuting.on_samples(proof, seconds)
-    witnesses = Witnesses(
-        proof.claim,
-        proof.program,
-        {x for each in (proof, *proof.used) for x in each.dropped},
-        proof.most_goods_run,
-    )
+    witnesses = _witnesses(proof)
     if catch.counterexample is None:
         witnesses.gather(proof.obligations, partial(refuting.instances_at, proof))
         for goods in (

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
+from typing import NamedTuple
 
 from verified.engines import concrete
 from verified.engines.prover.obligations.generation import Obligations, Place
@@ -24,7 +25,7 @@ from verified.engines.prover.program.statements import (
     statements_in,
 )
 from verified.engines.sampling.drawing import drawn_instance, settled
-from verified.model.bundle import Bundle
+from verified.model.bundle import Allocation, Bundle
 from verified.model.claims import Claim
 from verified.model.classes import MOST_GOODS_FOR_TABLES
 from verified.model.errors import SuiteError, Undecided
@@ -90,6 +91,16 @@ def false_guesses(claim: Claim, program: Program, most: int) -> set[Check]:
     return set(false)
 
 
+class Agreed(NamedTuple):
+    """A run on which Python and the program agree."""
+
+    instance: Instance
+    allocation: Allocation
+    queries: int
+    is_new: bool
+    """Whether it was the first to reach some branch."""
+
+
 @dataclass
 class Witnesses:
     """`dropped` are the guesses that the proof and its lemmas did not use."""
@@ -100,6 +111,7 @@ class Witnesses:
     most: int = _MOST_RUN
     reached: set[Arm] = field(default_factory=set)
     runs: int = 0
+    agreed: list[Agreed] = field(default_factory=list)
     counterexample: Counterexample | None = None
 
     def __post_init__(self) -> None:
@@ -179,7 +191,11 @@ class Witnesses:
             and asked == run.queries
             and [each.key for each in allocation or ()] == self._bundles(run, instance)
         ):
-            self.reached |= {_arm(branch, taken) for branch, taken in run.reached if branch.lines}
+            arms = {_arm(branch, taken) for branch, taken in run.reached if branch.lines}
+            whole = settled(chosen, chosen.choices)
+            own = Agreed(whole, allocation or (), len(asked), not arms <= self.reached)
+            self.agreed += [own] * (not run.ordered_a_set)
+            self.reached |= arms
         elif (
             stopped is not None or not run.ordered_a_set
         ):  # Python has an order of its own for a set.

@@ -125,7 +125,7 @@ class Costs:
 
     def __post_init__(self) -> None:
         self.setting = self.obligations.program.setting
-        self._rounds, self._least = cache(self._rounds_of), cache(self._least_bound)
+        self.rounds, self._least = cache(self._rounds_of), cache(self._least_bound)
         self._picked = self.known.definitions.picked
         self._has_tables = False
         self._held: list[Asked] = []
@@ -155,7 +155,7 @@ class Costs:
                 case Branch():
                     found += inner[0] | inner[1]
                 case Each() | Loop() if any(inner):
-                    found += times(self._rounds(each), sum(inner, Counter()))
+                    found += times(self.rounds(each), sum(inner, Counter()))
                     found += inner[0] if isinstance(each, Loop) else Counter()
         return found
 
@@ -279,7 +279,7 @@ class Costs:
         changing = _variables([loop, *inner])
         singles = {f for f, line in queries if line.high <= 1 and _mentions(line, changing)}
         if singles and (
-            self._has_tables or any({M, UNBOUNDED} & set(x) for x in self._rounds(loop))
+            self._has_tables or any({M, UNBOUNDED} & set(x) for x in self.rounds(loop))
         ):
             self.tables |= {f if f.constant is not None else None for f in singles}
         found = self._pay(
@@ -299,7 +299,7 @@ class Costs:
             known.update(held)
             head = self._block(blocks[0], known) if isinstance(loop, Loop) else Counter()
             each = head + self._block(loop.body, known)
-            return first + head + (each and times(self._rounds(loop), each))
+            return first + head + (each and times(self.rounds(loop), each))
 
         options = {x.data for _, line in queries for x in _options(line) if x.op == "apply"}
         tables = [

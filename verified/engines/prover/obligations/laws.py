@@ -279,7 +279,7 @@ def about(setting: Setting, term: Term) -> Iterator[Law]:
             yield Law("search", implies(less(term, last), body_at(term, term)))
             yield Law("search", implies(less(first, term), not_(body_at(term, term - 1))))
         case "partition":
-            yield Law("partition", _iff(term, _counts(setting, term, equal)))
+            yield Law("partition", _iff(term, counts(setting, term, equal)))
         case "size" | "utility" | "total":
             yield from _of_a_measure(setting, term)
         case "log":
@@ -428,11 +428,11 @@ def equals_for_equals(term: Term, old: Term, new: Term) -> Law:
 def counted(setting: Setting, partition: Term) -> Law:
     """Parts that do not overlap make up the whole if their sizes do."""
     whole, *parts = map(ex.size, partition.args)
-    enough = and_(_counts(setting, partition, at_least), at_least(sum(parts, ZERO), whole))
-    return Law("partition", ite(partition, _counts(setting, partition, equal), not_(enough)))
+    enough = and_(counts(setting, partition, at_least), at_least(sum(parts, ZERO), whole))
+    return Law("partition", ite(partition, counts(setting, partition, equal), not_(enough)))
 
 
-def _counts(setting: Setting, partition: Term, compare: Callable[[Term, Term], Term]) -> Term:
+def counts(setting: Setting, partition: Term, compare: Callable[[Term, Term], Term]) -> Term:
     """Compares how often the whole has each member with how often the parts do."""
     whole, *parts = partition.args
     everything = ex.interval(GOODS, ZERO, setting.goods)

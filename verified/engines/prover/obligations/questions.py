@@ -57,6 +57,8 @@ class Questions:
         """The last model in which a goal was false, if the solver did not give up."""
         self.script: Callable[[], str] | None = None
         """Writes the SMT-LIB for the last goal that was shown, if that took the solver."""
+        self.reasons: Callable[[], dict[Term, Term | None]] = dict
+        """The assertions that it rests on, each with the fact or the law that it was made from."""
 
     def rest(self) -> None:
         """Give the solvers back, and forget all that they were told."""
@@ -67,7 +69,7 @@ class Questions:
         self, place: Place, goal: Term, effort: Effort = Effort.FULL, watched: Iterable[Term] = ()
     ) -> bool:
         """If it does not, the model tells of the terms that are `watched`."""
-        self.model, self.script = None, None
+        self.model, self.script, self.reasons = None, None, dict
         place, denial = self._denied(place, goal)
         if and_(*denial) is FALSE:
             return True
@@ -159,6 +161,7 @@ class Questions:
             self.calls += search.steps + 1
         self.is_saturated = search.stage >= search.stages
         self.script = partial(dialogue.script, denial) if self.model is None else None
+        self.reasons = lambda: {x: dialogue.origins.get(x) for x in dialogue.needed(denial)}
         return self.model is None
 
 
@@ -175,6 +178,7 @@ class _Dialogue:
             or instances.setting.agents.constant is None
         )
         self.told: dict[Term, str] = {}
+        self.origins: dict[Term, Term] = {}
         self.time = self._looked_at = 0
         self._heard: set[Fact] = set()
 
@@ -229,7 +233,7 @@ class _Dialogue:
             elif (
                 test := self._instances.definitions.unfold((law := waiting.pop()).test)
             ) not in self.told:
-                self.told[test] = law.name
+                self.told[test], self.origins[test] = law.name, law.test
                 self.text.state([test])
 
     def needed(self, denial: list[Term]) -> dict[Term, str]:
