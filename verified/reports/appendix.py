@@ -50,7 +50,7 @@ def parts(summary: Summary, provenance: Mapping[str, str]) -> Iterator[Part]:
     )
     if not claim.always:
         yield Part("In symbols", " ".join(_in_symbols(claim)))
-    roots = [claim.algorithm, *claim.assuming, *(each.holds for each in claim.properties)]
+    roots: list[object] = [claim.algorithm, *claim.assuming, *(x.holds for x in claim.properties)]
     roots += [each.bound for each in (*claim.query_bounds, *claim.comparison_bounds)]
     seen: set[int] = set()
     sources = dict.fromkeys(text for root in roots for text in _sources(root, seen))

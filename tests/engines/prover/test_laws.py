@@ -186,7 +186,8 @@ def test_no_law_is_left_out():
         name for name, x in vars(laws).items() if getattr(x, "__module__", "") == laws.__name__
     }
     through_about = {"signed", "empty", "placed"}
-    wanted = {x for x in public if x[0] != "_"} - {"Law", "sign", "is_additive"} - through_about
+    not_laws = {"Law", "sign", "is_additive", "counts"}
+    wanted = {x for x in public if x[0] != "_"} - not_laws - through_about
     assert [x for x in wanted if f"laws.{x}" not in inspect.getsource(Terms)] == []
 
 
