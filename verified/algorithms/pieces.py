@@ -54,7 +54,13 @@ def is_certainly_ef1(shares: Shares) -> bool:
 
 def allocation_of(shares: Shares) -> Allocation:
     lines = (sorted((each.goods for each in own), key=lambda goods: goods.key) for own in shares)
-    return tuple(sum(line, Bundle()) for line in lines)
+    return tuple(map(_joined, lines))
+
+
+def _joined(line: Sequence[Bundle]) -> Bundle:
+    """By halves, because one sum after another would take quadratic time."""
+    half = len(line) // 2
+    return _joined(line[:half]) + _joined(line[half:]) if half else sum(line, Bundle())
 
 
 def goods_that_end_envy(agents: Sequence[Agent], shares: Shares) -> dict[tuple[int, int], int]:
