@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from verified.files.access import PathLike, require_distinct
@@ -22,7 +21,7 @@ from verified.reports.report import Report
 from verified.reports.statements import statement
 from verified.running import plans
 from verified.running.catalogue import listings
-from verified.running.evidence import Evidence, for_lean
+from verified.running.evidence import Evidence
 from verified.running.execution import Means, execute
 from verified.running.following_up import with_a_search
 from verified.running.hints import with_hints
@@ -187,22 +186,17 @@ def _report(
     plan = [[replace(job, evidence=evidence.wanted_of(job)) for job in series] for series in plan]
     start = time.monotonic()
     results, notes, interrupted = run(plan, means)
+    claims = {name: each.claim for name, each in found.items()}
+    results = [replace(r, statement=statement(claims[r.claim], [r.agents])) for r in results]
     problem = None
     try:
         if not interrupted:
             results = list(with_hints(results, jobs))
-            evidence.gather(results, means.timeout, time.monotonic() - start)
-            for k, each in enumerate(results):
-                if evidence.lean is not None and each.verdict is Verdict.PROVED:
-                    job = next(x for x in jobs if x.found.claim.id == each.claim)
-                    heading = statement(job.found.claim, [each.agents])
-                    results[k] = for_lean(each, job, Path(evidence.lean), heading, means.timeout)
+            evidence.gather(results, found, means.timeout, time.monotonic() - start)
     except KeyboardInterrupt:
         interrupted = True
     except InputError as error:
         problem = str(error)
-    claims = {name: each.claim for name, each in found.items()}
-    results = [replace(r, statement=statement(claims[r.claim], [r.agents])) for r in results]
     report = Report(tuple(results), claims, expected or {}, tuple(notes))
     if problem is not None:
         raise Unwritten(problem, report)

@@ -38,9 +38,12 @@ class Part(NamedTuple):
 
 
 def parts(summary: Summary, provenance: Mapping[str, str]) -> Iterator[Part]:
-    """Nothing, unless the claim is proved for every number of agents that was asked for."""
-    claim = summary.stated
-    if not isinstance(claim, Claim) or {r.verdict for r in summary.results} != {Verdict.PROVED}:
+    """Nothing, unless the claim is proved for every number of agents that was asked for.
+
+    The rows of the whole paper get none.
+    """
+    claim, verdicts = summary.stated, {r.verdict for r in summary.results}
+    if summary.place is not None or not isinstance(claim, Claim) or verdicts != {Verdict.PROVED}:
         return
     claim = claim.general
     yield Part(

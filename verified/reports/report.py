@@ -11,7 +11,6 @@ from typing import Any
 
 from verified.files.access import PathLike, require_writable, write
 from verified.files.results import results_json
-from verified.model.claims import Claim
 from verified.model.errors import InputError
 from verified.model.notation import printable
 from verified.model.results import Counterexample, Result, Verdict
@@ -93,15 +92,12 @@ def summaries(report: Report) -> list[Summary]:
     places = {name: k for k, name in enumerate(statements())} if report._expected else {}
     return [
         Summary(
-            claim,
-            report._claims[claim].about,
+            report._claims[claim],
             statement(report._claims[claim], [each.agents for each in results]),
             tuple(results),
             report._expected.get(claim),
-            report._claims[claim].goods if isinstance(report._claims[claim], Claim) else None,
             places.get(claim),
             listings()[claim].why_bounded if claim in places else "",
-            None if claim in places else report._claims[claim],
         )
         for claim, results in groups.items()
     ]

@@ -16,22 +16,26 @@ HEADINGS = ("claim", "statement", "verdict", "scope", "queries / bound")
 
 @dataclass(frozen=True)
 class Summary:
-    claim: str
-    about: str
+    stated: Claim | LowerBound
     statement: str
     results: tuple[Result, ...]
     expected: Verdict | None = None
-    goods: range | None = None
-    """The numbers of goods that the claim is about, if it names any."""
     place: int | None = None
     """Where it comes among the statements of the paper, if it is one and the paper is checked."""
     why_bounded: str = ""
-    stated: Claim | LowerBound | None = None
-    """The claim, if a proof of it gets an appendix. Those of the whole paper get none."""
+
+    @property
+    def claim(self) -> str:
+        return self.stated.id
+
+    @property
+    def about(self) -> str:
+        return self.stated.about
 
     @property
     def every_m(self) -> str:
-        return "every m" if self.goods is None else f"m = {span_text(self.goods)}"
+        goods = self.stated.goods if isinstance(self.stated, Claim) else None
+        return "every m" if goods is None else f"m = {span_text(goods)}"
 
     @property
     def verdict(self) -> Verdict:

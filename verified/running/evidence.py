@@ -6,7 +6,7 @@ import importlib.util
 import re
 import shlex
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from verified.model.existence import wanted_by
 from verified.model.results import Result, Verdict, overall
 from verified.processes import apart, each_apart
 from verified.running.jobs import PROVE, Job
+from verified.running.loading import Found
 
 _WITH_SCRIPTS = ("encoding", "merged", PROVE)
 
@@ -73,10 +74,12 @@ class Evidence:
             return self.certificate is not None
         return job.engine in _WITH_SCRIPTS and (self.smtlib is not None or self.cross_check)
 
-    def gather(self, results: list[Result], timeout: float, elapsed: float) -> None:
-        """Takes the scripts out of `results`, and enters the second solver's word there.
+    def gather(
+        self, results: list[Result], found: Mapping[str, Found], timeout: float, elapsed: float
+    ) -> None:
+        """Takes the scripts out of `results`, and enters the word of cvc5 and of Lean there.
 
-        That gets what is left of a claim's time-out, of which at most `elapsed` seconds are used.
+        cvc5 gets what is left of a claim's time-out, of which at most `elapsed` seconds are used.
         """
         deadlines: dict[str, float] = {}
         kept, results[:] = list(results), [replace(each, scripts=()) for each in results]
@@ -102,23 +105,22 @@ class Evidence:
             checks = [dict(each.scripts) for _, each in passed if each.engine == "symbolic"]
             trees = (text for each in checks for text in each.values())
             write(self.certificate, archive(checks) if "drat" in checks[0] else certificate(trees))
+        for place, each in enumerate(results):
+            if self.lean is not None and each.verdict is Verdict.PROVED:
+                results[place] = _for_lean(each, found[each.claim], Path(self.lean), timeout)
 
 
-def for_lean(result: Result, job: Job, folder: Path, heading: str, seconds: float) -> Result:
+def _for_lean(result: Result, found: Found, folder: Path, seconds: float) -> Result:
     """Making the file and checking it share the time-out."""
     from verified.lean import export
 
     def made() -> tuple[str | None, str | None]:
-        job.found.enter()
-        claim = job.found.claim
-        return export.file_of(
-            claim if isinstance(claim, Claim) else claim.as_game, result.agents, heading
-        )
+        found.enter()
+        claim = found.claim if isinstance(found.claim, Claim) else found.claim.as_game
+        return export.file_of(claim, result.agents, result.statement or "")
 
-    path, end = (
-        folder / f"{_plain(result.claim)}-n{result.agents or '-any'}.lean",
-        time.monotonic() + seconds,
-    )
+    path = folder / f"{_plain(result.claim)}-n{result.agents or '-any'}.lean"
+    end = time.monotonic() + seconds
     try:
         text, missing = apart(made, seconds)
     except Undecided as reason:
